@@ -1,0 +1,50 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { parseDuration } from "../core/duration.js";
+import { messageOf } from "../core/problem.js";
+
+/** A flag that can also be given as `HOOKWRIGHT_<FLAG>`. */
+export function option(flags: string, description: string): Option {
+  const created = new Option(flags, description);
+  return created.env(`HOOKWRIGHT_${created.name().replaceAll("-", "_").toUpperCase()}`);
+}
+
+/** Makes a parser's error show as a usage error that names the flag. */
+export function parsedBy<Value>(parse: (text: string) => Value): (text: string) => Value {
+  return (text) => {
+    try {
+      return parse(text);
+    } catch (error) {
+      throw new InvalidArgumentError(messageOf(error));
+    }
+  };
+}
+
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
+  };
+}
+
+export const durationMs: (text: string) => number = parsedBy(parseDuration);
+
+/** For a flag that takes a comma-separated list and may be repeated. */
+export function commaList(text: string, earlier: string[] = []): string[] {
+  const items = text.split(",").map((item) => item.trim());
+  return [...earlier, ...items.filter((item) => item !== "")];
+}
+
+export const filenameOption = (): Option =>
+  option("-f, --filename <path>", "a manifest file, or a folder tree of them");
+export const secretsDirOption = (): Option => option("--secrets-dir <dir>", "Secrets as files <dir>/<name>/<key>");
+export const dataDirOption = (): Option =>
+  option("--data-dir <dir>", "the server's data folder").default(".hookwright");
+
+export function outputOption(...formats: string[]): Option {
+  return option("-o, --output <format>", "the output format").choices(formats);
+}
+
+export function withExamples(command: Command, ...examples: string[]): Command {
+  const heading = examples.length === 1 ? "Example" : "Examples";
+  return command.addHelpText("after", `\n${heading}:\n${examples.map((line) => `  ${line}`).join("\n")}`);
+}

@@ -1,0 +1,34 @@
+const graphemes = new Intl.Segmenter();
+
+/** Length in Unicode code points, which is how chat services count. */
+export function codePointLength(text: string): number {
+  let length = 0;
+  for (const _ of text) length += 1;
+  return length;
+}
+
+/** At most `limit` code points, cut between whole characters and ended with an ellipsis. */
+export function truncate(text: string, limit: number): string {
+  if (text.length <= limit) return text;
+  // No more than two UTF-16 units make a code point, so the rest of a long text need not be read.
+  const head = text.slice(0, 2 * limit + 2);
+  if (codePointLength(head) <= limit) return text;
+  if (limit < 1) return "";
+  let kept = "";
+  let room = limit - 1;
+  for (const { segment } of graphemes.segment(head)) {
+    room -= codePointLength(segment);
+    if (room < 0) break;
+    kept += segment;
+  }
+  return `${kept}…`;
+}
+
+/** Replaces control characters, so that outside text cannot move a terminal's cursor or forge a line. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, " ");
+}
+
+export function plural(count: number, noun: string, nouns = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : nouns}`;
+}
