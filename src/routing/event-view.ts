@@ -1,0 +1,90 @@
+import type { HttpMessage, ReceivedEvent } from "../core/event.js";
+import { parseJson } from "../core/exact-json.js";
+import type { Json } from "../core/json.js";
+import { messageOf } from "../core/problem.js";
+import type { Variables } from "../expressions/expression.js";
+import { providerNamed } from "../providers/registry.js";
+import { parseKey } from "../resources/resource.js";
+
+const MAX_FORM_BYTES = 2 ** 20;
+
+/** A body as expressions see it. */
+export interface Content {
+  format: "json" | "form" | "text";
+  value: Json;
+  /** Why a body that starts like JSON was left as text. */
+  fault?: string;
+}
+
+type Readable = HttpMessage & Pick<ReceivedEvent, "provider">;
+
+const contents = new WeakMap<Readable, Content>();
+const variables = new WeakMap<ReceivedEvent, Variables>();
+
+/** JSON whatever the content type says, else a form's fields, else the text. An empty body is null. Never throws. */
+export function contentOf(event: Readable): Content {
+  let content = contents.get(event);
+  if (!content) {
+    content = read(event);
+    contents.set(event, content);
+  }
+  return content;
+}
+
+/** Parsed once for each event object, and shared: do not change it. */
+export function payloadOf(event: Readable): Json {
+  return contentOf(event).value;
+}
+
+export function variablesOf(event: ReceivedEvent): Variables {
+  let found = variables.get(event);
+  if (!found) {
+    found = new EventVariables(event);
+    variables.set(event, found);
+  }
+  return found;
+}
+
+class EventVariables implements Variables {
+  readonly headers: Variables["headers"];
+  readonly query: Variables["query"];
+  readonly #event: ReceivedEvent;
+
+  constructor(event: ReceivedEvent) {
+    this.#event = event;
+    this.headers = event.headers;
+    this.query = event.query;
+  }
+
+  get body(): Json {
+    return payloadOf(this.#event);
+  }
+
+  get event(): Variables["event"] {
+    const { attributes, id, type, source, receivedAt, externalId, provider } = this.#event;
+    return {
+      ...attributes,
+      id,
+      type,
+      source: parseKey(source).name,
+      time: new Date(receivedAt),
+      ...(externalId !== undefined && { externalId }),
+      ...(provider !== undefined && { provider }),
+    };
+  }
+}
+
+function read(event: Readable): Content {
+  const whole = providerNamed(event.provider)?.receiver?.unwrap?.(event) ?? event.body.toString();
+  const text = whole.startsWith("\ufeff") ? whole.slice(1) : whole;
+  if (text === "") return { format: "text", value: null };
+  try {
+    return { format: "json", value: parseJson(text) };
+  } catch (error) {
+    if (/^\s*[[{]/.test(text)) return { format: "text", value: text, fault: messageOf(error) };
+  }
+  const isForm = /^application\/x-www-form-urlencoded\b/i.test(event.headers["content-type"] ?? "");
+  if (!isForm) return { format: "text", value: text };
+  if (text.length > MAX_FORM_BYTES) return { format: "text", value: text, fault: "The form is larger than 1 MiB." };
+  return { format: "form", value: Object.fromEntries(new URLSearchParams(text)) };
+}
