@@ -48,3 +48,19 @@ export function withExamples(command: Command, ...examples: string[]): Command {
   const heading = examples.length === 1 ? "Example" : "Examples";
   return command.addHelpText("after", `\n${heading}:\n${examples.map((line) => `  ${line}`).join("\n")}`);
 }
+
+export const databaseUrlOption = (): Option => option("--database-url <url>", "PostgreSQL in place of SQLite");
+
+export function allowEgressOption(): Option {
+  return option("--allow-egress <cidrs>", "address ranges that outgoing requests may reach").argParser(commaList);
+}
+
+export function publicUrlOption(): Option {
+  return option("--public-url <url>", "where providers reach the public port").argParser((text) => {
+    const url = URL.canParse(text) ? new URL(text) : undefined;
+    if (url && /^https?:$/.test(url.protocol) && url.href === url.origin + url.pathname) {
+      return url.href.replace(/\/+$/, "");
+    }
+    throw new InvalidArgumentError("Give a URL such as https://hooks.example.com, with no query or credentials.");
+  });
+}
