@@ -10,7 +10,11 @@ import { zammad } from "./zammad/index.js";
 type Blocks = { [Name in ProviderName]: NonNullable<WebhookSpec[Name]> };
 
 /** Any provider's block, as the rest of Hookwright sees it. */
-export type ProviderBlock = Blocks[ProviderName] & { credentialsRef?: { name: string }; url?: string };
+export type ProviderBlock = Blocks[ProviderName] & {
+  credentialsRef?: { name: string };
+  url?: string;
+  recoverMissed?: boolean;
+};
 
 const providers: { [Name in ProviderName]: Provider<Blocks[Name]> } = { github, discord, huggingface, zammad, generic };
 

@@ -1,5 +1,6 @@
+import type { Cancel } from "../core/clock.js";
 import type { ResourceEvent } from "../origins/origin.js";
-import type { Resource, ResourceKey, StatusOf } from "../resources/resource.js";
+import type { Kind, Resource, ResourceKey, ResourceOfKind, StatusOf } from "../resources/resource.js";
 import type { References } from "../routing/references.js";
 
 /** One pass over one resource. */
@@ -49,6 +50,15 @@ export interface KindReconciler<R extends Resource> {
   remembered(): Promise<ResourceKey[]>;
   /** Drops the state of a resource that is gone. Idempotent. */
   forget(key: ResourceKey): Promise<void>;
+  /** Asks for passes for causes that the pass's own references do not see. */
+  watch?(requeue: (key: ResourceKey) => void): Cancel;
   /** The counts and recent entries of its status. */
   history(resource: R): Promise<History<R>>;
+}
+
+export type KindReconcilers = { [K in Kind]?: KindReconciler<ResourceOfKind<K>> };
+
+/** Give it only resources of that kind. */
+export function reconcilerOf(kinds: KindReconcilers, kind: Kind): KindReconciler<Resource> | undefined {
+  return kinds[kind] as KindReconciler<Resource> | undefined;
 }

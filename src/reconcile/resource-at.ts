@@ -1,0 +1,7 @@
+import type { DesiredState } from "../origins/origin.js";
+import { parseKey, type Resource, type ResourceKey } from "../resources/resource.js";
+
+export function resourceAt(state: DesiredState, key: ResourceKey): Resource | undefined {
+  const { kind, namespace, name } = parseKey(key);
+  return kind === "Secret" ? undefined : state.get(kind, namespace, name);
+}
