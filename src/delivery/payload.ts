@@ -30,6 +30,8 @@ export function compilePayload(spec: PayloadSpec | undefined): (event: ReceivedE
   if (template !== undefined) {
     const compiled = inField(TEMPLATE_FIELD, () => compileTemplate(template));
     return (event) => {
+      // The template is for real events: its output could set off whatever the destination does for one.
+      if (isSubscriptionPing(event)) return asReceived(event);
       const value = inField(TEMPLATE_FIELD, () => compiled.render(scope(event)));
       if (typeof value !== "string") return asJson(value);
       return { body: Buffer.from(value), contentType: "text/plain; charset=utf-8", value, unchanged: false };
@@ -53,6 +55,11 @@ export function compileScope(spec: PayloadSpec | undefined): (event: ReceivedEve
     const whole = variablesOf(event);
     return { body: cut(value), headers: whole.headers, query: whole.query, event: whole.event };
   };
+}
+
+/** Whether this is the test event of `hookwright ping`, which no source received. */
+export function isSubscriptionPing(event: ReceivedEvent): boolean {
+  return event.source.startsWith("Subscription/");
 }
 
 function asJson(value: Json): RenderedPayload {

@@ -21,6 +21,17 @@ import {
   textTemplate,
 } from "./fields.js";
 
+/** These frame a request, so Hookwright alone sets them. */
+export const RESERVED_HEADERS: readonly string[] = [
+  "host",
+  "content-length",
+  "transfer-encoding",
+  "connection",
+  "keep-alive",
+  "upgrade",
+  "expect",
+];
+
 const service = object("A Service in this namespace.", {
   name: text("The Service's name.", 63, {
     pattern: "^[a-z]([-a-z0-9]*[a-z0-9])?$",
@@ -64,6 +75,10 @@ const http = object(
           {
             rule: `self.all(name, name.matches('${HEADER_NAME_PATTERN}'))`,
             message: "a header's name may hold only letters, digits and punctuation such as - and _",
+          },
+          {
+            rule: `self.all(name, !(name.lowerAscii() in ['${RESERVED_HEADERS.join("', '")}']))`,
+            message: `leave out the headers that Hookwright sets: ${RESERVED_HEADERS.join(", ")}`,
           },
         ],
       }),
