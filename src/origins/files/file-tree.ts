@@ -1,0 +1,137 @@
+import { posix } from "node:path";
+import { messageOf } from "../../core/problem.js";
+import { MAX_ENTRIES, MAX_FILE_BYTES, MAX_FILES, MAX_FOLDER_DEPTH, MAX_TREE_BYTES } from "./limits.js";
+import { collectManifests, type ManifestSet, unreadTree } from "./manifest-set.js";
+import { type FileName, type ParsedFile, parseFile, unreadFile } from "./parse-file.js";
+
+/** What a path leads to, with links followed. Two paths to one file or folder have one `identity`. */
+export type TreeNode =
+  | { type: "folder"; identity: string }
+  | { type: "file"; identity: string; size: number; version: string }
+  | { type: "other" };
+
+export interface TreeEntry {
+  name: string;
+  /** A folder, or a link that may lead to one. */
+  mayBeFolder: boolean;
+}
+
+/** Folders on a disk, or in a commit. Paths are below the root, which is "". Errors are fit to show. */
+export interface FileTree {
+  /** A path as messages show it. */
+  label(path: string): string;
+  inspect(path: string): Promise<TreeNode>;
+  list(path: string): Promise<TreeEntry[]>;
+  read(path: string): Promise<Buffer>;
+}
+
+/** A link to nothing, or to something that may not be read. */
+export class BrokenLink extends Error {}
+
+class TreeTooLarge extends Error {}
+
+export const MANIFEST_NAME = /\.(ya?ml|json)$/i;
+
+/** Hidden entries include a ConfigMap's `..data`. Other swap and backup files do not end like a manifest. */
+function isSkipped(name: string): boolean {
+  return /^[.#~]/.test(name) || name === "node_modules" || name === "__MACOSX";
+}
+
+/** Files that were parsed before, by path. One whose version is unchanged is not read again. */
+type ParseCache = Map<string, { version: string; parsed: ParsedFile }>;
+
+interface Found extends FileName {
+  version: string;
+  /** Why it cannot be read. */
+  problem?: string;
+}
+
+class TreeWalk {
+  readonly found: Found[] = [];
+  readonly #tree: FileTree;
+  readonly #visited = new Set<string>();
+  #entries = 0;
+  #bytes = 0;
+
+  constructor(tree: FileTree) {
+    this.#tree = tree;
+  }
+
+  /** A file that was named outright is read whatever it is called. */
+  async visit(path: string, depth: number): Promise<void> {
+    const wanted = path === "" || MANIFEST_NAME.test(path);
+    try {
+      const node = await this.#tree.inspect(path);
+      if (node.type === "other" && path === "") throw new Error("is neither a file nor a folder");
+      if (node.type === "other" || (node.type === "file" && !wanted) || this.#visited.has(node.identity)) return;
+      this.#visited.add(node.identity);
+      if (node.type === "folder") await this.#visitFolder(path, depth);
+      else this.#addFile(path, node);
+    } catch (error) {
+      if (error instanceof TreeTooLarge) throw error;
+      if (wanted || !(error instanceof BrokenLink)) this.#add(path, { version: "", problem: messageOf(error) });
+    }
+  }
+
+  async #visitFolder(path: string, depth: number): Promise<void> {
+    if (depth > MAX_FOLDER_DEPTH) throw new Error(`is too deep: the limit is ${MAX_FOLDER_DEPTH} folders`);
+    const entries = await this.#tree.list(path);
+    this.#entries += entries.length;
+    if (this.#entries > MAX_ENTRIES) throw new TreeTooLarge(`${MAX_ENTRIES} files and folders`);
+    const names = entries
+      .filter(({ name, mayBeFolder }) => !isSkipped(name) && (mayBeFolder || MANIFEST_NAME.test(name)))
+      .map(({ name }) => name);
+    for (const name of names.sort()) await this.visit(posix.join(path, name), depth + 1);
+  }
+
+  #addFile(path: string, { size, version }: { size: number; version: string }): void {
+    if (size > MAX_FILE_BYTES) throw new Error(FILE_TOO_LARGE);
+    this.#bytes += size;
+    if (this.#bytes > MAX_TREE_BYTES) throw new TreeTooLarge(`${MAX_TREE_BYTES / 2 ** 20} MiB of manifests`);
+    this.#add(path, { version });
+  }
+
+  #add(path: string, state: Pick<Found, "version" | "problem">): void {
+    if (this.found.length === MAX_FILES) throw new TreeTooLarge(`${MAX_FILES} manifest files`);
+    this.found.push({ file: this.#tree.label(path), relativePath: path, ...state });
+  }
+}
+
+export const FILE_TOO_LARGE = `is too large: the limit is ${MAX_FILE_BYTES / 2 ** 20} MiB, so split it`;
+
+async function parseFound(tree: FileTree, found: Found, cache: ParseCache): Promise<ParsedFile> {
+  const { relativePath, version, problem } = found;
+  if (problem !== undefined) return unreadFile(found, problem);
+  const cached = cache.get(relativePath);
+  if (cached?.version === version) return cached.parsed;
+  const bytes = await tree.read(relativePath).catch(messageOf);
+  if (typeof bytes === "string") return unreadFile(found, bytes);
+  const parsed = await parseFile(found, bytes);
+  cache.set(relativePath, { version, parsed });
+  return parsed;
+}
+
+/** Reads a tree again and again, and gives the very same set for as long as no file changes. */
+export class TreeReader {
+  readonly #cache: ParseCache = new Map();
+  #last: { files: ParsedFile[]; set: ManifestSet } | undefined;
+
+  async read(tree: FileTree): Promise<ManifestSet> {
+    const walk = new TreeWalk(tree);
+    try {
+      await walk.visit("", 0);
+    } catch (error) {
+      return unreadTree(tree.label(""), `is too large: the limit is ${messageOf(error)}, so name a narrower folder`);
+    }
+    const files: ParsedFile[] = [];
+    for (const found of walk.found) files.push(await parseFound(tree, found, this.#cache));
+    const present = new Set(files.map((file) => file.relativePath));
+    for (const path of this.#cache.keys()) if (!present.has(path)) this.#cache.delete(path);
+
+    const last = this.#last;
+    if (last?.files.length === files.length && files.every((file, index) => file === last.files[index]))
+      return last.set;
+    this.#last = { files, set: collectManifests(tree.label(""), files) };
+    return this.#last.set;
+  }
+}

@@ -1,0 +1,68 @@
+import { Composer, type CST, type Document, Lexer, LineCounter, Parser } from "yaml";
+import type { Position } from "../diagnostic.js";
+import { MAX_DOCUMENT_TOKENS, MAX_NESTING } from "../limits.js";
+import { ContentError } from "./content-error.js";
+import { syntaxMessage } from "./syntax-message.js";
+import { TOO_DEEP, ValueBuilder, type YamlDocument } from "./value-builder.js";
+
+// Tab and line feed are the only control characters that YAML allows. A save that was cut short can leave zeros.
+const CONTROL_CHARACTER = /[^\P{Cc}\t\n\u0085]/u;
+
+/** Line ends of any system, and the byte-order marks that `cat` leaves where it joined two files. */
+function normalized(text: string): string {
+  return text.replace(/\r\n?/g, "\n").replace(/^\uFEFF+/gm, "");
+}
+
+/** The parser's tokens, with the limits checked as it goes: composing them is recursive. */
+function* boundedTokens(text: string, parser: Parser, positionAt: (offset: number) => Position): Generator<CST.Token> {
+  let count = 0;
+  for (const lexeme of new Lexer().lex(text)) {
+    for (const token of parser.next(lexeme)) {
+      count = 0;
+      yield token;
+    }
+    count += 1;
+    // The stack also holds the document and the scalar being read.
+    if (parser.stack.length > MAX_NESTING + 2) throw new ContentError(TOO_DEEP, positionAt(parser.offset));
+    if (count > MAX_DOCUMENT_TOKENS) {
+      const message = `this document is too large: the limit is ${MAX_DOCUMENT_TOKENS} tokens, so split it with "---"`;
+      throw new ContentError(message, positionAt(parser.offset));
+    }
+  }
+  yield* parser.end();
+}
+
+function refuseControlCharacters(text: string): void {
+  const offset = text.search(CONTROL_CHARACTER);
+  if (offset === -1) return;
+  const lines = text.slice(0, offset).split("\n");
+  const position = { line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 };
+  throw new ContentError("invalid YAML: remove the control character here, or save the file as UTF-8 text", position);
+}
+
+/** The documents of a YAML or JSON text, one at a time, without the empty ones. Throws a ContentError. */
+export function* readDocuments(source: string): Generator<YamlDocument> {
+  const text = normalized(source);
+  refuseControlCharacters(text);
+  const lines = new LineCounter();
+  lines.addNewLine(0);
+  const positionAt = (offset: number): Position => {
+    const { line, col } = lines.linePos(offset);
+    return { line, column: col };
+  };
+  const builder = new ValueBuilder(positionAt);
+  // Scalars are typed by the builder. It also finds repeated keys, for which the composer takes quadratic time.
+  const composer = new Composer({ schema: "failsafe", resolveKnownTags: false, merge: false, uniqueKeys: false });
+  const documents: Iterable<Document.Parsed> = composer.compose(
+    boundedTokens(text, new Parser(lines.addNewLine), positionAt),
+  );
+  const check = ([error]: Document["errors"]): void => {
+    if (error) throw new ContentError(syntaxMessage(error), positionAt(error.pos[0]));
+  };
+  for (const { errors, contents } of documents) {
+    check(errors);
+    const document = contents && builder.document(contents);
+    if (document && document.value !== null) yield document;
+  }
+  check(composer.streamInfo().errors);
+}

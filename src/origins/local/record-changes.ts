@@ -1,0 +1,67 @@
+import { randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import { parseJson, stringifyJson } from "../../core/exact-json.js";
+import type { ResourceKey } from "../../resources/resource.js";
+import type { ManifestSet } from "../files/manifest-set.js";
+import type { DeclaredResource } from "../files/parse-file.js";
+import type { Changes, Draft } from "./mirror.js";
+import type { ResourceRecord } from "./stored.js";
+
+/** The keys that a set no longer declares, of those that are known with their files. */
+export function undeclared(
+  known: Iterable<[ResourceKey, { relativePath: string }]>,
+  set: ManifestSet,
+): { missing: ResourceKey[]; inBlankFiles: Map<ResourceKey, string> } {
+  const missing: ResourceKey[] = [];
+  const inBlankFiles = new Map<ResourceKey, string>();
+  for (const [key, { relativePath }] of known) {
+    if (set.resources.has(key) || set.secrets.has(key)) continue;
+    const blank = set.blankFiles.get(relativePath);
+    if (blank !== undefined) inBlankFiles.set(key, blank);
+    // It may have been moved into the very file that is broken.
+    else if (set.errors.length === 0) missing.push(key);
+  }
+  return { missing, inBlankFiles };
+}
+
+/** Undefined when the record already says the same. */
+function recordFor(
+  declared: DeclaredResource,
+  old: ResourceRecord | undefined,
+  now: string,
+): ResourceRecord | undefined {
+  const { relativePath, manifest } = declared;
+  const { labels, annotations } = manifest.metadata;
+  const spec = stringifyJson(manifest.spec);
+  if (!old)
+    return { uid: randomUUID(), generation: 1, creationTimestamp: now, labels, annotations, spec, relativePath };
+
+  const sameSpec = spec === old.spec || isDeepStrictEqual(parseJson(spec), parseJson(old.spec));
+  const sameRest = isDeepStrictEqual(
+    [labels, annotations, relativePath, undefined],
+    [old.labels, old.annotations, old.relativePath, old.deletionTimestamp],
+  );
+  if (sameSpec && sameRest) return undefined;
+  const changed = !sameSpec && { spec, generation: old.generation + 1 };
+  return { ...old, ...changed, labels, annotations, relativePath, deletionTimestamp: undefined };
+}
+
+/** What to write so that the records say what the set does. A held resource that is `gone` stays, marked as deleted. */
+export function recordChanges(
+  records: Pick<Draft<ResourceRecord>, "get">,
+  set: ManifestSet,
+  gone: Iterable<ResourceKey>,
+  time: number,
+): Changes<ResourceRecord> {
+  const now = new Date(time).toISOString().replace(/\.\d+Z$/, "Z");
+  const changes: Changes<ResourceRecord> = new Map();
+  for (const [key, declared] of set.resources) {
+    const record = recordFor(declared, records.get(key), now);
+    if (record) changes.set(key, record);
+  }
+  for (const key of gone) {
+    const old = records.get(key);
+    if (old && !old.deletionTimestamp) changes.set(key, old.held ? { ...old, deletionTimestamp: now } : undefined);
+  }
+  return changes;
+}
