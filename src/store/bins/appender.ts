@@ -48,21 +48,21 @@ export class Appender {
     this.#queues.set(bin, queue);
     while (queue.length > 0) {
       const group = takeBatch(queue);
-      try {
-        const commit = await this.#db.transaction().execute((transaction) => this.#write(transaction, bin, group));
-        // The group is stored whatever happens to this, and the next append trims again.
-        if (commit?.overfull) await shrink(this.#db, bin).catch(() => {});
-        if (commit?.owner) {
-          this.#activity.touch(commit.owner);
-          this.#activity.announceArrival(commit.owner);
-        }
-        for (const [index, waiting] of group.entries())
-          waiting.resolve(commit && summarize(waiting, commit.firstSorting + index));
-      } catch (error) {
+      await this.#commit(bin, group).catch((error) => {
         for (const waiting of group) waiting.reject(error);
-      }
+      });
     }
     this.#queues.delete(bin);
+  }
+
+  async #commit(bin: string, group: Waiting[]): Promise<void> {
+    const commit = await this.#db.transaction().execute((transaction) => this.#write(transaction, bin, group));
+    // The group is stored whatever happens to this, and the next append trims again.
+    if (commit?.overfull) await shrink(this.#db, bin).catch(() => {});
+    if (commit?.owner) this.#activity.touch(commit.owner);
+    if (commit) this.#activity.announceArrival(commit.owner ?? bin);
+    for (const [index, waiting] of group.entries())
+      waiting.resolve(commit && summarize(waiting, commit.firstSorting + index));
   }
 
   async #write(transaction: Kysely<BinTables>, bin: string, group: Waiting[]): Promise<Commit | undefined> {

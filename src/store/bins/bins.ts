@@ -10,6 +10,8 @@ export interface BinSettings {
   actions: boolean;
   /** Idle time after which a declared bin is emptied and any other is deleted. */
   expiryMs: number | null;
+  /** Whether a client gave the expiry as `true`, and so expects to read that back. */
+  expiryIsFlag: boolean;
   requestLimit: number;
   byteLimit: number;
   passwordHash: string | null;
@@ -144,7 +146,10 @@ export interface BinListing {
   limit: number;
 }
 
-/** Request bins. One that was made through the API and has expired is never returned. */
+/**
+ * Request bins. Arrivals are announced under a bin's owner, or else its uuid. A bin that was made through the API
+ * and has expired is never returned.
+ */
 export interface Bins {
   readonly requests: BinRequests;
   /** By uuid or alias, in any case. */

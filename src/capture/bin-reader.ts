@@ -1,0 +1,121 @@
+import type { Clock } from "../core/clock.js";
+import type { ResourceKey } from "../resources/resource.js";
+import type { Bin, Bins, CapturedRequest, FileEntry, RequestSummary, RequestWindow } from "../store/bins/bins.js";
+import { ApiError, comeBackLater } from "./api-error.js";
+import { parseEmail } from "./email/parse-email.js";
+import { parseForm } from "./form.js";
+import { SEARCH } from "./limits.js";
+import { type Paging, readChoice, readPaging } from "./paging.js";
+import { firstValue } from "./pairs.js";
+import { type RequestRecord, toRecord } from "./request-record.js";
+import { ALL_TIME, compileFilter, type Filter, type Parameters } from "./search/filter.js";
+import { Slots } from "./slots.js";
+
+export interface RequestPage extends Paging {
+  summaries: RequestSummary[];
+  /** Of all that match. */
+  total: number;
+}
+
+const SCAN_STEP = 1000;
+const UUID = /^[0-9a-f-]{36}$/i;
+
+/** Lists, searches and opens a bin's requests, for Webhook.site's API and the admin API alike. Throws `ApiError`. */
+export class BinReader {
+  readonly #bins: Bins;
+  readonly #clock: Clock;
+  readonly #searches = new Slots(2 * SEARCH.concurrent, SEARCH.concurrent);
+
+  constructor(bins: Bins, clock: Clock) {
+    this.#bins = bins;
+    this.#clock = clock;
+  }
+
+  binOf(token: ResourceKey): Promise<Bin | undefined> {
+    return this.#bins.ownedBy(token);
+  }
+
+  /** By `sorting`, `page`, `per_page`, `date_from`, `date_to` and `query`. */
+  async page(bin: Bin, parameters: Parameters): Promise<RequestPage> {
+    const paging = readPaging(parameters);
+    const { offset, perPage } = paging;
+    const { filter, order } = this.#select(parameters);
+    if (filter.matches) {
+      const found = await this.#scan(bin, filter, order);
+      return { ...paging, summaries: found.slice(offset, offset + perPage), total: found.length };
+    }
+    const { requests } = this.#bins;
+    const whole = filter.range.from === ALL_TIME.from && filter.range.to === ALL_TIME.to;
+    // Up to the moment that `bin` was read, so that the page agrees with the bin's count.
+    const range = { ...filter.range, to: Math.min(filter.range.to, bin.lastSorting) };
+    const summaries = await requests.list(bin.uuid, { ...range, order, offset, limit: perPage });
+    return { ...paging, summaries, total: whole ? bin.requests : await requests.count(bin.uuid, range) };
+  }
+
+  /** Like `page`, for all pages at once. */
+  matching(bin: Bin, parameters: Parameters): Promise<RequestSummary[]> {
+    const { filter, order } = this.#select(parameters);
+    return this.#scan(bin, filter, order);
+  }
+
+  /** Without `bodies`, `content` is empty. */
+  async *records(
+    bin: Bin,
+    summaries: readonly RequestSummary[],
+    options?: { bodies: boolean },
+  ): AsyncIterable<RequestRecord> {
+    for await (const request of this.#bins.requests.read(bin.uuid, summaries, options)) yield toRecord(request);
+  }
+
+  /** By its uuid, or `latest`. */
+  async request(bin: Bin, id: string): Promise<CapturedRequest> {
+    const uuid = id === "latest" ? (await this.latest(bin))?.uuid : id;
+    const request = uuid && UUID.test(uuid) && (await this.#bins.requests.get(bin.uuid, uuid.toLowerCase()));
+    if (!request) throw new ApiError(404, "Request not found");
+    return request;
+  }
+
+  async latest(bin: Bin): Promise<RequestSummary | undefined> {
+    return (await this.#bins.requests.list(bin.uuid, { order: "newest", limit: 1 }))[0];
+  }
+
+  async file({ details, body }: CapturedRequest, fileId: string): Promise<{ entry: FileEntry; content: Buffer }> {
+    const index = details.files.findIndex((file) => file.id === fileId);
+    const entry = details.files[index];
+    const parse = details.email ? parseEmail : parseForm.bind(null, firstValue(details.headers, "content-type"));
+    const file = entry && (await parse(body)).files[index];
+    if (!entry || !file) throw new ApiError(404, "File not found");
+    return { entry, content: file.content };
+  }
+
+  #select(parameters: Parameters): { filter: Filter; order: RequestWindow["order"] } {
+    const order = readChoice(parameters, "sorting", ["oldest", "newest"]);
+    return { filter: compileFilter(parameters, Math.floor(this.#clock.now())), order };
+  }
+
+  /** In short reads, so that a search of a large bin holds up neither the database nor this process. */
+  async #scan(bin: Bin, filter: Filter, order: RequestWindow["order"]): Promise<RequestSummary[]> {
+    const release = this.#searches.take(bin.uuid);
+    if (!release) throw comeBackLater(429, "Too many searches are running: try again");
+    try {
+      const found: RequestSummary[] = [];
+      const to = Math.min(filter.range.to, bin.lastSorting);
+      for (let from = filter.range.from; from <= to; ) {
+        const step = await this.#bins.requests.list(bin.uuid, { from, to, order: "oldest", limit: SCAN_STEP });
+        found.push(...(await this.#sift(bin, step, filter)));
+        from = (step[SCAN_STEP - 1]?.sorting ?? to) + 1;
+      }
+      return order === "newest" ? found.reverse() : found;
+    } finally {
+      release();
+    }
+  }
+
+  async #sift(bin: Bin, summaries: RequestSummary[], { matches, readsBodies }: Filter): Promise<RequestSummary[]> {
+    if (!matches) return summaries;
+    const kept = new Set<string>();
+    for await (const request of this.#bins.requests.read(bin.uuid, summaries, { bodies: readsBodies }))
+      if (matches(request)) kept.add(request.uuid);
+    return summaries.filter((summary) => kept.has(summary.uuid));
+  }
+}
