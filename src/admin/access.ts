@@ -1,7 +1,7 @@
 import { createHmac, randomBytes } from "node:crypto";
 import type { Clock } from "../core/clock.js";
 import { secureEquals, sha256 } from "../core/secure-compare.js";
-import { SESSION_MS, SIGN_IN_CODE_MS } from "./limits.js";
+import { SESSION_MS, SIGN_IN_CODE_MS, TICKET_MS } from "./limits.js";
 
 /**
  * Who is calling. A session is a bearer token signed with the API key, so that every replica takes it and a new key
@@ -22,8 +22,7 @@ export class Access {
     const token = /^Bearer +(.+)$/i.exec(authorization ?? "")?.[1];
     if (token === undefined) return undefined;
     if (secureEquals(token, this.#apiKey)) return "apiKey";
-    const expiresAt = Number(token.split(".")[1]);
-    return expiresAt > this.#clock.now() && secureEquals(token, this.#sessionToken(expiresAt)) ? "session" : undefined;
+    return this.#isSigned("session", token) ? "session" : undefined;
   }
 
   issueCode(): string {
@@ -41,11 +40,25 @@ export class Access {
 
   openSession(): { token: string; expiresAt: number } {
     const expiresAt = this.#clock.now() + SESSION_MS;
-    return { token: this.#sessionToken(expiresAt), expiresAt };
+    return { token: this.#sign("session", expiresAt), expiresAt };
   }
 
-  #sessionToken(expiresAt: number): string {
-    const claim = `session.${expiresAt}`;
-    return `${claim}.${createHmac("sha256", this.#apiKey).update(claim).digest("base64url")}`;
+  /** For a URL that a frame loads, which can send no header. It opens that one subject, for a minute. */
+  issueTicket(subject: string): string {
+    return this.#sign(`ticket ${subject}`, this.#clock.now() + TICKET_MS);
+  }
+
+  isTicketFor(subject: string, ticket: string): boolean {
+    return this.#isSigned(`ticket ${subject}`, ticket);
+  }
+
+  #sign(purpose: string, expiresAt: number): string {
+    const seconds = Math.floor(expiresAt / 1000);
+    return `${seconds}.${createHmac("sha256", this.#apiKey).update(`${seconds} ${purpose}`).digest("base64url")}`;
+  }
+
+  #isSigned(purpose: string, token: string): boolean {
+    const expiresAt = Number.parseInt(token, 10) * 1000;
+    return expiresAt > this.#clock.now() && secureEquals(token, this.#sign(purpose, expiresAt));
   }
 }

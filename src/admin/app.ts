@@ -7,14 +7,19 @@ import type { AdminContext, Api, SchemaTypes } from "./context.js";
 import { describeFailure, invalidRequest, notFound } from "./errors.js";
 import { MAX_REQUEST_BYTES } from "./limits.js";
 import { API_ROOT } from "./paths.js";
+import { binRoutes } from "./routes/bins.js";
+import { consoleRoutes } from "./routes/console.js";
 import { deliveryRoutes } from "./routes/deliveries.js";
 import { eventRoutes } from "./routes/events.js";
+import { mailRoutes } from "./routes/mail.js";
 import { openApiRoute } from "./routes/openapi.js";
+import { overviewRoutes } from "./routes/overview.js";
 import { replayRoutes } from "./routes/replays.js";
 import { resourceRoutes } from "./routes/resources.js";
 import { secretRoutes } from "./routes/secrets.js";
 import { serverRoutes } from "./routes/server.js";
 import { sessionRoutes } from "./routes/sessions.js";
+import { trialRoutes } from "./routes/trials.js";
 import { webhookLogRoutes } from "./routes/webhook-log.js";
 
 const ROUTES: ((api: Api, context: AdminContext) => void)[] = [
@@ -25,6 +30,9 @@ const ROUTES: ((api: Api, context: AdminContext) => void)[] = [
   replayRoutes,
   webhookLogRoutes,
   eventRoutes,
+  trialRoutes,
+  overviewRoutes,
+  binRoutes,
 ];
 
 // Replies hold payloads from outside, so nothing in one may run or be framed. The console's pages set their own.
@@ -63,9 +71,11 @@ export async function createApp(context: AdminContext, access: Access): Promise<
     api.addHook("onRequest", async (request) => authorize(request, access));
     openApiRoute(api);
     sessionRoutes(api, access);
+    mailRoutes(api, context, access);
     for (const addRoutes of ROUTES) addRoutes(api, context);
   };
   await app.register(addApi, { prefix: API_ROOT });
+  consoleRoutes(app);
   await app.ready();
   return app;
 }

@@ -1,4 +1,5 @@
 import type { FastifyError, FastifySchemaValidationError } from "fastify";
+import { ApiError } from "../capture/api-error.js";
 import { messageOf, Problem } from "../core/problem.js";
 import { redactUrls } from "../core/redact.js";
 import { truncate } from "../core/text.js";
@@ -62,6 +63,10 @@ export async function describeFailure(error: unknown, { store, logger }: AdminCo
   if (error instanceof Problem) {
     const status = error instanceof UpstreamProblem ? 502 : (STATUS_OF_REASON[error.reason] ?? 422);
     return { status, reason: error.reason, message: error.message, retryAfterMs: error.retryAfterMs };
+  }
+  if (error instanceof ApiError) {
+    const reasons: Record<number, string> = { 404: "NotFound", 429: "Busy", 503: "Busy" };
+    return { status: error.status, reason: reasons[error.status] ?? "InvalidRequest", message: error.message };
   }
   const { statusCode = 500, code } = error as FastifyError;
   if (statusCode < 500 && code?.startsWith("FST_"))

@@ -11,3 +11,5 @@ export const MAX_SERIES = 5000;
 export const STORE_PATIENCE_MS = 3000;
 export const SIGN_IN_CODE_MS = 15 * 60_000;
 export const SESSION_MS = 12 * 3_600_000;
+export const TICKET_MS = 60_000;
+export const TRAFFIC_STEPS = 60;

@@ -1,10 +1,17 @@
 import type { ReceivedEvent } from "../core/event.js";
 import { Problem } from "../core/problem.js";
 import type { Origin } from "../origins/origin.js";
-import type { Kind, ResourceKey, ResourceOfKind } from "../resources/resource.js";
+import { type Kind, keyOf, type ResourceKey, type ResourceOfKind } from "../resources/resource.js";
+import type { Bin, CapturedRequest } from "../store/bins/bins.js";
 import type { Delivery } from "../store/deliveries.js";
 import type { Store } from "../store/store.js";
+import type { AdminContext } from "./context.js";
 import { notFound } from "./errors.js";
+
+interface Named {
+  namespace: string;
+  name: string;
+}
 
 /** Until the first load, an absent resource means nothing, so it is not reported as absent. */
 export function requireLoaded(origin: Origin): void {
@@ -12,11 +19,7 @@ export function requireLoaded(origin: Origin): void {
   throw new Problem("NotLoaded", ["The server has not loaded its resources yet.", ...origin.problems].join("\n"));
 }
 
-export function findResource<K extends Kind>(
-  origin: Origin,
-  kind: K,
-  { namespace, name }: { namespace: string; name: string },
-): ResourceOfKind<K> {
+export function findResource<K extends Kind>(origin: Origin, kind: K, { namespace, name }: Named): ResourceOfKind<K> {
   requireLoaded(origin);
   const found = origin.get(kind, namespace, name);
   if (found) return found;
@@ -37,4 +40,14 @@ export async function findEvent(store: Store, id: string, source?: ResourceKey):
   const found = await store.events.get(id);
   if (found && (source ?? found.source) === found.source) return found;
   throw notFound(`There is no event "${id}"${source ? ` of ${source}` : ""}. ${RETENTION_HINT}`);
+}
+
+export async function findBin({ origin, capture }: AdminContext, named: Named): Promise<Bin> {
+  const bin = await capture.reader.binOf(keyOf(findResource(origin, "CaptureToken", named)));
+  if (!bin) throw notFound(`CaptureToken "${named.name}" has no bin yet. Its Ready condition says why.`);
+  return bin;
+}
+
+export async function findRequest(context: AdminContext, named: Named & { id: string }): Promise<CapturedRequest> {
+  return context.capture.reader.request(await findBin(context, named), named.id);
 }

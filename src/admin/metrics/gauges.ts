@@ -4,6 +4,7 @@ import { KINDS } from "../../resources/kinds.js";
 import { keyOf, parseKey } from "../../resources/resource.js";
 import type { Backlog } from "../../store/deliveries.js";
 import type { Store } from "../../store/store.js";
+import { conditionOf } from "../condition.js";
 import { withinPatience } from "../store-patience.js";
 import type { Family } from "./exposition.js";
 import { type Labels, type Sample, SeriesByKey } from "./series.js";
@@ -65,9 +66,7 @@ function backlogGauges({ state, clock }: MetricsOptions, backlogs: Backlog[]): F
 function resourceCounts(state: DesiredState): Sample[] {
   return Object.values(KINDS).flatMap(({ kind }) => {
     const all = state.list(kind);
-    const ready = all.filter(({ status }) =>
-      status?.conditions?.some((condition) => condition.type === "Ready" && condition.status === "True"),
-    );
+    const ready = all.filter((resource) => conditionOf(resource, "Ready")?.status === "True");
     return [
       { labels: { kind, ready: "true" }, value: ready.length },
       { labels: { kind, ready: "false" }, value: all.length - ready.length },

@@ -1,7 +1,7 @@
 import { Problem } from "../../core/problem.js";
 import { providerOf } from "../../providers/registry.js";
 import { GENERATED_KEY, generatedSecretName } from "../../resources/generated-secret.js";
-import { keyOf, type SecretKeyRef, type Subscription, type Webhook } from "../../resources/resource.js";
+import type { SecretKeyRef, Subscription, Webhook } from "../../resources/resource.js";
 import type { AdminContext, Api } from "../context.js";
 import { findResource } from "../lookup.js";
 import { routeOf } from "../paths.js";
@@ -24,7 +24,6 @@ function ownSecret(resource: Webhook | Subscription): SecretKeyRef | undefined {
 }
 
 export function secretRoutes(api: Api, { origin, references }: AdminContext): void {
-  const tracker = references.track(() => {});
   for (const kind of ["Webhook", "Subscription"] as const) {
     api.get(
       routeOf(kind, "/secret"),
@@ -42,11 +41,7 @@ export function secretRoutes(api: Api, { origin, references }: AdminContext): vo
         const resource = findResource(origin, kind, params);
         const ref = ownSecret(resource);
         if (!ref) throw new Problem("NoSecret", `${kind} "${params.name}" uses no signature, so it has no secret.`);
-        try {
-          return { ...ref, value: await tracker.for(resource).secretKey(ref) };
-        } finally {
-          tracker.forget(keyOf(resource));
-        }
+        return { ...ref, value: await references.untracked(resource).secretKey(ref) };
       },
     );
   }

@@ -1,5 +1,3 @@
-import { readFile } from "node:fs/promises";
-import { join } from "node:path";
 import type { Command } from "commander";
 import { API_ROOT, resourcePath } from "../../admin/paths.js";
 import { parseJson } from "../../core/exact-json.js";
@@ -9,6 +7,7 @@ import { printable } from "../../core/text.js";
 import { USER_AGENT } from "../../core/version.js";
 import { DEFAULT_NAMESPACE, type Kind } from "../../resources/resource.js";
 import type { Page } from "../../store/page.js";
+import { readAddresses, readApiKey } from "../data-folder.js";
 import { dataDirOption, option } from "../options.js";
 
 export interface ServerOptions {
@@ -40,37 +39,18 @@ export function withServerOptions(command: Command): Command {
 
 /** Finds the server and its key, from the flags or else from what it left in its data folder. Makes no request. */
 export async function connect(options: ServerOptions): Promise<AdminClient> {
-  const apiKey = (options.apiKey ?? (await readIfThere(join(options.dataDir, "api-key"))))?.trim();
+  const apiKey = options.apiKey?.trim() || (await readApiKey(options.dataDir));
   if (!apiKey) {
     const fix = "Give --api-key or HOOKWRIGHT_API_KEY, or name the server's data folder with --data-dir";
     throw new Problem("NoApiKey", `There is no API key in ${options.dataDir}. ${fix}.`);
   }
   if (/[^ -~]/.test(apiKey)) throw new Problem("InvalidApiKey", "An API key is one line of ASCII. This one is not.");
-  const recorded = options.server === undefined ? await readServerFile(options.dataDir) : undefined;
-  const url = options.server ?? textAt(recorded, "adminUrl") ?? DEFAULT_SERVER;
+  const recorded = options.server === undefined ? await readAddresses(options.dataDir) : undefined;
+  const url = options.server ?? recorded?.adminUrl ?? DEFAULT_SERVER;
   if (!/^https?:\/\/[^@]+$/.test(url) || !URL.canParse(url))
     throw new Problem("InvalidServer", `Give --server as a URL without credentials, such as ${DEFAULT_SERVER}.`);
   const { namespace } = options;
-  return new AdminClient({ url: url.replace(/\/+$/, ""), apiKey, namespace, localUrl: textAt(recorded, "localUrl") });
-}
-
-async function readIfThere(path: string): Promise<string | undefined> {
-  try {
-    return await readFile(path, "utf8");
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
-    throw error;
-  }
-}
-
-async function readServerFile(dataDir: string): Promise<Json | undefined> {
-  const path = join(dataDir, "server.json");
-  const text = await readIfThere(path);
-  try {
-    return text === undefined ? undefined : parseJson(text);
-  } catch {
-    throw new Problem("InvalidServer", `${path} is not JSON. Give --server, or start the server again.`);
-  }
+  return new AdminClient({ url: url.replace(/\/+$/, ""), apiKey, namespace, localUrl: recorded?.localUrl });
 }
 
 /** Paths are below `/api/v1`. A failure is a Problem with the API's reason, or `ServerUnreachable`. */

@@ -9,10 +9,9 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${escaped}\n`);
 }
 
-/** Quotes what either version of YAML would take for something else, since kubectl reads `on` and `0777` as 1.1 does. */
 export async function printYaml(value: unknown): Promise<void> {
-  const { stringify } = await import("yaml");
-  process.stdout.write(stringify(value, { compat: "yaml-1.1", lineWidth: 0, aliasDuplicateObjects: false }));
+  const { manifestYaml } = await import("../../admin/manifest-yaml.js");
+  process.stdout.write(manifestYaml(value));
 }
 
 export function printLine(text: string): void {

@@ -1,5 +1,6 @@
 import { setTimeout as pause } from "node:timers/promises";
 import { Command } from "commander";
+import { conditionOf } from "../../admin/condition.js";
 import type { DeliveryDetail } from "../../admin/schemas/deliveries.js";
 import type { Subscription, Webhook } from "../../resources/resource.js";
 import { type AdminClient, connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
@@ -62,9 +63,9 @@ const pingSubscription: Pinger = async (client, name) => {
   };
 };
 
-function whyWaiting({ spec, status }: Subscription): string {
-  if (spec.suspend) return "the Subscription is suspended";
-  const ready = status?.conditions?.find(({ type }) => type === "Ready");
+function whyWaiting(subscription: Subscription): string {
+  if (subscription.spec.suspend) return "the Subscription is suspended";
+  const ready = conditionOf(subscription, "Ready");
   return ready?.status === "False" ? ready.message : "it is still queued";
 }
 

@@ -1,0 +1,53 @@
+import type { ReceivedEvent } from "../core/event.js";
+import type { Json } from "../core/json.js";
+import { Problem } from "../core/problem.js";
+import { compilePayload } from "../delivery/payload.js";
+import { compileCondition } from "../expressions/expression.js";
+import { ContentError } from "../origins/files/yaml/content-error.js";
+import { readDocuments } from "../origins/files/yaml/read-documents.js";
+import { parseKey } from "../resources/resource.js";
+import { variablesOf } from "../routing/event-view.js";
+import { manifestYaml } from "./manifest-yaml.js";
+import type { Trial, TrialRequest } from "./schemas/trials.js";
+import { bodyView } from "./views/common.js";
+
+const SOURCE_FIELDS: Readonly<Record<string, string>> = { Webhook: "webhook", CaptureToken: "captureToken" };
+
+function tried<Value>(work: () => Value): { value?: Value; error: string | null } {
+  try {
+    return { value: work(), error: null };
+  } catch (error) {
+    if (error instanceof ContentError) return { error: `line ${error.position?.line ?? 1}: ${error.message}` };
+    if (error instanceof Problem) return { error: error.message };
+    throw error;
+  }
+}
+
+/** Read as a manifest is, so that the template means here what it will mean there. */
+function readTemplate(text: string): Json | undefined {
+  const [first, second] = readDocuments(text);
+  if (second) throw new Problem("InvalidTemplate", "A template is one YAML document: remove the `---`.");
+  return first?.value as Json | undefined;
+}
+
+export function runTrial(event: ReceivedEvent, request: TrialRequest): Trial {
+  const filter = request.filter?.trim() || undefined;
+  const matched = tried(() => filter === undefined || compileCondition(filter)(variablesOf(event)));
+  const rendered = tried(() => {
+    const template = readTemplate(request.template ?? "");
+    const spec = template === undefined ? undefined : { template };
+    return { spec, ...compilePayload(spec)(event) };
+  });
+  const { kind, name } = parseKey(event.source);
+  const sourceField = SOURCE_FIELDS[kind];
+  const sources = sourceField && [{ [sourceField]: name }];
+  const spec = { sources, events: [event.type], filter, payload: rendered.value?.spec };
+  return {
+    matches: matched.value ?? false,
+    filter_error: matched.error,
+    template_error: rendered.error,
+    content_type: rendered.value?.contentType ?? null,
+    payload: rendered.value ? bodyView(rendered.value.body) : null,
+    yaml: matched.error === null && rendered.error === null ? manifestYaml({ spec }) : null,
+  };
+}
