@@ -6,9 +6,10 @@ import { plural } from "../../core/text.js";
 import type { Summary } from "../../providers/summary.js";
 import { parseKey } from "../../resources/resource.js";
 
-/** What a CaptureToken caught, in words. */
+/** An event that no provider sent, in words: what a CaptureToken caught, or the test of `hookwright ping`. */
 export function summarizeCaptured(event: ReceivedEvent, payload: Json): Summary {
   const context = parseKey(event.source).name;
+  if (event.type === "ping") return { title: "Ping", text: textAt(payload, "message"), colour: "neutral", context };
   return { ...(event.type === "email" ? summarizeEmail(payload) : summarizeRequest(event, payload)), context };
 }
 

@@ -36,7 +36,8 @@ export class BotClient implements HookClient {
   }
 
   wanted(): HookFields {
-    return wantedFields(this.#settings);
+    // Null takes away an avatar that an earlier spec set.
+    return { avatar: null, ...wantedFields(this.#settings) };
   }
 
   async get({ id, memo }: KnownHook): Promise<RemoteHook | undefined> {

@@ -19,7 +19,7 @@ export function wantedFields({ channelId, name, avatar }: Settings): HookFields 
   return {
     ...(channelId && { channelId }),
     ...(name && { name: normalizeName(name) }),
-    avatar: avatar ? digestOf(avatar) : null,
+    ...(avatar && { avatar: digestOf(avatar) }),
   };
 }
 

@@ -42,7 +42,7 @@ function describe(webhook: APIWebhook): ImportedHook<DiscordBlock> {
   return {
     id: webhook.id,
     suggestedName: webhook.name ?? webhook.id,
-    block: { channelId: webhook.channel_id, ...(name && { name }) },
+    block: { channelId: webhook.channel_id ?? undefined, ...(name && { name }) },
     notes: notes.filter((note): note is string => Boolean(note)),
   };
 }
