@@ -15,13 +15,13 @@ import {
   type SecretData,
   type StatusOf,
 } from "../../resources/resource.js";
+import { declaredReferences } from "../../resources/validation/declared-references.js";
 import type { Origin, ResourceEvent } from "../origin.js";
 import { ApiClient } from "./api-client.js";
 import { type AccessOptions, findClusterAccess } from "./cluster-access.js";
 import { EventRecorder } from "./event-recorder.js";
 import { SECRET_SWEEP_MS } from "./limits.js";
 import { ListWatch } from "./list-watch.js";
-import { referencedSecrets } from "./referenced-secrets.js";
 import { type CacheListener, ResourceCache } from "./resource-cache.js";
 import { ResourceWriter } from "./resource-writer.js";
 import { SecretCache } from "./secret-cache.js";
@@ -178,4 +178,10 @@ class KubernetesOrigin implements Origin {
 
 function generatedSecretKey({ kind, metadata }: Resource): ResourceKey {
   return resourceKey("Secret", metadata.namespace, generatedSecretName(kind, metadata.name));
+}
+
+function referencedSecrets(resource: Resource): ResourceKey[] {
+  return declaredReferences(resource)
+    .filter(({ kind }) => kind === "Secret")
+    .map(({ name }) => resourceKey("Secret", resource.metadata.namespace, name));
 }
