@@ -78,6 +78,7 @@ export interface HookClient {
   get(known: KnownHook): Promise<RemoteHook | undefined>;
   /** Hooks that look like this block's, best match first. */
   search(target: HookTarget): Promise<RemoteHook[]>;
+  /** One remote write. What that cannot set is left for `update`, which follows at once. */
   create(target: HookTarget): Promise<RemoteHook>;
   update(hook: RemoteHook, target: HookTarget, changes: readonly FieldChange[]): Promise<RemoteHook>;
   delete(hook: RemoteHook): Promise<void>;
@@ -95,7 +96,7 @@ export interface ImportedHook<Block> {
 }
 
 export interface Importer<Block> {
-  /** The flags of `hookwright import <provider>` that say where to look, with their help. Exactly one is given. */
+  /** The flags of `hookwright import <provider>` that say where to look, with their help. If any, one is given. */
   readonly places: Readonly<Record<string, string>>;
   list(
     place: { flag: string; value: string } | undefined,

@@ -13,6 +13,7 @@ type Blocks = { [Name in ProviderName]: NonNullable<WebhookSpec[Name]> };
 export type ProviderBlock = Blocks[ProviderName] & {
   credentialsRef?: { name: string };
   url?: string;
+  active?: boolean;
   recoverMissed?: boolean;
 };
 

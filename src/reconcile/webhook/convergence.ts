@@ -83,7 +83,7 @@ export class Convergence {
     if (earlier?.id)
       pass.report({ type: "Warning", reason: "Recreated", message: `Hook ${earlier.id} was gone. Created ${what}.` });
     else pass.report({ type: "Normal", reason: "Created", message: `Created ${what}.` });
-    return { hook, record, keyring: job.keyring };
+    return this.#align(job, hook, record);
   }
 
   async #adopt(job: Job, hook: RemoteHook): Promise<HookRecord> {

@@ -121,7 +121,7 @@ export class WebhookReconciler implements KindReconciler<Webhook> {
         id: hook.id,
         log: client.log,
         receives,
-        recoverMissed: block.recoverMissed ?? false,
+        recoverMissed: block.recoverMissed === true && block.active !== false,
         secretWrittenAt: keyring && record.secretWrittenAt,
         rewriteSecret: () => this.#convergence.rewriteSecret(pass, client, converged),
       }));

@@ -1,19 +1,6 @@
 import type { Static } from "typebox/type";
 import type { JsonObject } from "../../core/json.js";
-import {
-  anyValue,
-  atMostOneOf,
-  choice,
-  flag,
-  httpUrl,
-  list,
-  map,
-  needs,
-  object,
-  optional,
-  secretRef,
-  text,
-} from "../fields.js";
+import { anyValue, choice, flag, httpUrl, list, map, needs, object, optional, secretRef, text } from "../fields.js";
 
 const trigger = object("A trigger that calls the webhook.", {
   name: text("The trigger's name, unique in Zammad whatever its case.", 250),
@@ -32,7 +19,13 @@ export const zammadBlock = object(
     triggers: optional(list("The triggers. Without one, Zammad sends nothing.", trigger, { maxItems: 50 })),
     customPayload: optional(anyValue("The JSON to send, as YAML or as a string. Zammad fills in `#{...}`.")),
     predefined: optional(
-      choice("One of Zammad's own payloads.", ["Slack", "Mattermost", "RocketChat", "MicrosoftTeams", "Ntfy"]),
+      choice("One of Zammad's own payloads. `customPayload` outranks it.", [
+        "Slack",
+        "Mattermost",
+        "RocketChat",
+        "MicrosoftTeams",
+        "Ntfy",
+      ]),
     ),
     predefinedSettings: optional(
       map("Settings of that payload, such as `ntfy_topic`.", text("A setting's value.", 2000), { maxProperties: 16 }),
@@ -43,11 +36,7 @@ export const zammadBlock = object(
     credentialsRef: optional(secretRef("A Secret with `token` and `baseUrl`. Without it Hookwright only receives.")),
   },
   {
-    rules: [
-      atMostOneOf("customPayload", "predefined"),
-      needs("predefinedSettings", "predefined"),
-      needs("url", "credentialsRef"),
-    ],
+    rules: [needs("predefinedSettings", "predefined"), needs("url", "credentialsRef")],
   },
 );
 
