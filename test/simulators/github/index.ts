@@ -1,8 +1,6 @@
 import { createHash } from "node:crypto";
-import { once } from "node:events";
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
-import type { AddressInfo } from "node:net";
-import { text } from "node:stream/consumers";
+import type { ServerResponse } from "node:http";
+import { type RecordedRequest, serve } from "../../support/http-server.js";
 import { Accounts, checkAccess } from "./accounts.js";
 import { HOOK_ENDPOINTS } from "./hook-endpoints.js";
 import { notFound, Refusal, type Reply } from "./model.js";
@@ -50,7 +48,7 @@ export class GithubSimulator extends World {
   readonly token = this.accounts.addToken();
   readonly requests: LoggedRequest[] = [];
   readonly #options: GithubOptions;
-  readonly #server = createServer((request, response) => void this.#handle(request, response));
+  #server: Awaited<ReturnType<typeof serve>> | undefined;
   #limits = new Map<string, RateLimits>();
   #faults: (Fault & { times: number })[] = [];
   #renames: { from: string; to: string }[] = [];
@@ -103,22 +101,21 @@ export class GithubSimulator extends World {
   }
 
   async start() {
-    await once(this.#server.listen(0, "127.0.0.1"), "listening");
-    this.url = `http://127.0.0.1:${(this.#server.address() as AddressInfo).port}${this.#options.basePath ?? ""}`;
+    this.#server = await serve((request, response) => this.#handle(request, response));
+    this.url = this.#server.url + (this.#options.basePath ?? "");
     return this;
   }
 
   async close() {
-    this.#server.close();
-    this.#server.closeAllConnections();
+    await this.#server?.close();
     await this.idle();
   }
 
-  async #handle(request: IncomingMessage, response: ServerResponse) {
-    const raw = await text(request).catch(() => "");
-    const url = new URL(request.url ?? "", this.url);
+  async #handle(request: RecordedRequest, response: ServerResponse) {
+    const raw = request.body.toString();
+    const url = new URL(request.url, this.url);
     const path = url.href.startsWith(this.url) ? url.pathname.slice(this.#options.basePath?.length ?? 0) : "";
-    const method = request.method ?? "";
+    const { method } = request;
     const route = (PLACE.exec(path)?.[4] ?? path.slice(1))
       .replace(/^hooks\/[^/]+/, "hooks/{hook_id}")
       .replace(/deliveries\/[^/]+/, "deliveries/{delivery_id}")
@@ -139,7 +136,7 @@ export class GithubSimulator extends World {
     response.end(textOf(reply));
   }
 
-  #answer(request: IncomingMessage, url: URL, entry: LoggedRequest): Reply {
+  #answer(request: RecordedRequest, url: URL, entry: LoggedRequest): Reply {
     const fault = this.#faults.find(({ times, endpoint = entry.endpoint }) => times > 0 && endpoint === entry.endpoint);
     if (fault) {
       fault.times -= 1;
@@ -172,14 +169,14 @@ export class GithubSimulator extends World {
     });
   }
 
-  #metered(account: string, request: IncomingMessage, entry: LoggedRequest, serve: () => Reply): Reply {
+  #metered(account: string, request: RecordedRequest, entry: LoggedRequest, answer: () => Reply): Reply {
     const limits = this.#limits.get(account) ?? new RateLimits({ ...DEFAULT_LIMITS, ...this.#options.limits });
     this.#limits.set(account, limits);
     entry.limited = true;
     const reply = answering(() => {
       limits.admit(entry.endpoint, this.now());
       entry.limited = false;
-      return serve();
+      return answer();
     });
     if (entry.method !== "GET" || reply.status !== 200) return withHeaders(reply, limits.headers());
     const etag = `W/"${createHash("sha1").update(textOf(reply)).digest("hex")}"`;
@@ -196,9 +193,9 @@ const withHeaders = (reply: Reply, headers: Reply["headers"]) => ({
 
 const textOf = ({ body = "" }: Reply) => (typeof body === "string" ? body : JSON.stringify(body));
 
-function answering(serve: () => Reply): Reply {
+function answering(answer: () => Reply): Reply {
   try {
-    return serve();
+    return answer();
   } catch (error) {
     if (error instanceof Refusal) return error.reply;
     throw error;
