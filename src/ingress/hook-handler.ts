@@ -47,7 +47,8 @@ export function createHookHandler(parts: HookHandlerParts): RequestListener {
       // After the body, so that a secret which changed during a slow upload is seen.
       hook = await hooks.open(key);
     } catch (error) {
-      return error instanceof BodyError ? error : { ...NOT_READY, cause: messageOf(error) };
+      if (!(error instanceof BodyError)) return { ...NOT_READY, cause: messageOf(error) };
+      return { statusCode: error.statusCode, reason: error.reason, message: error.message };
     }
     return hook ? admit(hook, message) : UNKNOWN_HOOK;
   }
@@ -67,16 +68,17 @@ export function createHookHandler(parts: HookHandlerParts): RequestListener {
     refusals.record(source, response.req, refused);
   }
 
+  function refuseUnread(source: ResourceKey | undefined, response: ServerResponse, refused: Refused): void {
+    bodies.discard(response.req);
+    refuse(source, response, refused);
+  }
+
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const [, namespace = "", name = "", search] = HOOK_URL.exec(request.url ?? "") ?? [];
     const key = resourceKey("Webhook", namespace, name);
-    const known = state.loaded && hooks.has(key);
-    if (!known || request.method !== "POST") {
-      bodies.discard(request);
-      if (known) refuse(key, response, WRONG_METHOD);
-      else refuse(undefined, response, state.loaded ? UNKNOWN_HOOK : NOT_LOADED);
-      return;
-    }
+    if (!state.loaded) return refuseUnread(undefined, response, NOT_LOADED);
+    if (!hooks.has(key)) return refuseUnread(undefined, response, UNKNOWN_HOOK);
+    if (request.method !== "POST") return refuseUnread(key, response, WRONG_METHOD);
     const result = await receive(key, request, search);
     if ("statusCode" in result) refuse(key, response, result);
     else if (result.duplicate) answer(response, 200, `{"id":"${result.id}","duplicate":true}`);

@@ -1,0 +1,63 @@
+import { createReadStream } from "node:fs";
+import { validateHeaderName } from "node:http";
+import { type Command, InvalidArgumentError } from "commander";
+import { messageOf, Problem } from "../../core/problem.js";
+import { MAX_BODY_BYTES } from "../../ingress/limits.js";
+import type { EventDraft } from "../../ingress/signed-request.js";
+import { option } from "../options.js";
+
+type Pairs = Record<string, string>;
+
+export interface DraftOptions {
+  type?: string;
+  header?: Pairs;
+  query?: Pairs;
+}
+
+/** The argument and flags with which `send` and `render` describe an event. */
+export function withDraftOptions(command: Command): Command {
+  return command
+    .argument("[file]", "the event's body, or - for standard input (default: a built-in sample)")
+    .addOption(option("-t, --type <type>", "which sample; with a file, the type that the provider's header names"))
+    .addOption(option("-H, --header <name:value>", "a further header; may be repeated").argParser(addHeader))
+    .addOption(option("--query <name=value>", "a query parameter; may be repeated").argParser(addParameter));
+}
+
+export async function readDraft(file: string | undefined, { type, header, query }: DraftOptions): Promise<EventDraft> {
+  return { body: file === undefined ? undefined : await readBody(file), type, headers: header, query };
+}
+
+async function readBody(file: string): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of file === "-" ? process.stdin : createReadStream(file)) {
+      size += chunk.length;
+      if (size > MAX_BODY_BYTES) throw new Error(`it is larger than the ${MAX_BODY_BYTES >> 20} MiB that a hook takes`);
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
+    const cause = missing ? "there is no such file. A built-in sample is chosen with --type" : messageOf(error);
+    throw new Problem("UnreadableFile", `${file} cannot be read: ${cause}.`);
+  }
+  return Buffer.concat(chunks);
+}
+
+function addHeader(text: string, earlier: Pairs = {}): Pairs {
+  const [name = "", value] = text.split(/:(.*)/s);
+  try {
+    validateHeaderName(name);
+    if (value !== undefined && !/\p{Cc}/u.test(value))
+      return { ...earlier, [name.toLowerCase()]: Buffer.from(value.trim()).toString("latin1") };
+  } catch {
+    // Reported below, with the form to use.
+  }
+  throw new InvalidArgumentError('Write a header on one line, as in "X-Team: ops".');
+}
+
+function addParameter(text: string, earlier: Pairs = {}): Pairs {
+  const [name = "", value] = text.split(/=(.*)/s);
+  if (name === "" || value === undefined) throw new InvalidArgumentError("Write a parameter as in team=ops.");
+  return { ...earlier, [name]: value };
+}
