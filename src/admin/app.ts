@@ -19,6 +19,7 @@ import { resourceRoutes } from "./routes/resources.js";
 import { secretRoutes } from "./routes/secrets.js";
 import { serverRoutes } from "./routes/server.js";
 import { sessionRoutes } from "./routes/sessions.js";
+import { streamRoutes } from "./routes/stream.js";
 import { trialRoutes } from "./routes/trials.js";
 import { webhookLogRoutes } from "./routes/webhook-log.js";
 
@@ -33,6 +34,7 @@ const ROUTES: ((api: Api, context: AdminContext) => void)[] = [
   trialRoutes,
   overviewRoutes,
   binRoutes,
+  streamRoutes,
 ];
 
 // Replies hold payloads from outside, so nothing in one may run or be framed. The console's pages set their own.

@@ -31,7 +31,6 @@ export interface CaptureOptions {
   apiKey: string;
   anonymousTokens: boolean;
   publicUrl: () => string;
-  /** The public URL's host, if omitted. */
   emailDomain?: string;
   clock: Clock;
   logger: Logger;
@@ -79,7 +78,7 @@ export function createCaptureService(options: CaptureOptions): CaptureService {
     },
     async listenSmtp(host, port) {
       const { SmtpListener } = await import("./email/smtp-listener.js");
-      const domain = options.emailDomain ?? defaultDomain(publicUrl());
+      const domain = options.emailDomain ?? "localhost";
       smtp = { domain, listener: new SmtpListener(new Mailroom({ ...parts, domain }), domain, logger) };
       return smtp.listener.listen(host, port);
     },
@@ -89,11 +88,6 @@ export function createCaptureService(options: CaptureOptions): CaptureService {
       await closed;
     },
   };
-}
-
-function defaultDomain(publicUrl: string): string {
-  const { hostname } = new URL(publicUrl);
-  return /^[\d.]+$|^\[/.test(hostname) ? "localhost" : hostname;
 }
 
 async function sweepUntil(signal: AbortSignal, { store, clock, logger }: CaptureOptions): Promise<void> {

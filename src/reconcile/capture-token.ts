@@ -16,9 +16,6 @@ interface Obtained {
   problem?: Problem;
 }
 
-// The holder of an alias may be a token made through the API, whose deletion starts no pass.
-const ALIAS_RETRY_MS = 10_000;
-
 export function createCaptureTokenReconciler(options: {
   capture: CaptureService;
   store: Store;
@@ -113,7 +110,8 @@ class CaptureTokenReconciler implements KindReconciler<CaptureToken> {
       if (near) references.resource("CaptureToken", name);
       who = `${near ? `CaptureToken "${name}"` : "a CaptureToken in another namespace"}. Choose a different one`;
     }
+    // Not terminal: no pass follows the deletion of a token that was made through the API.
     const message = `The alias "${alias}" is taken by ${who}.`;
-    return { value: null, problem: new Problem("AliasTaken", message, { retryAfterMs: ALIAS_RETRY_MS }) };
+    return { value: null, problem: new Problem("AliasTaken", message) };
   }
 }
