@@ -16,7 +16,7 @@ export type FailureCause =
   | "status"
   /** The payload, a header or a key could not be built from the event. */
   | "render"
-  /** The Subscription was deleted first. */
+  /** The Subscription or the event was deleted first. */
   | "deleted";
 
 /** One try. Nothing here holds a secret. */
@@ -31,6 +31,8 @@ export interface Attempt {
   response?: { headers: Record<string, string>; body: string; truncated?: boolean };
   /** What the destination needs in order to find what it made, such as a message's id. */
   receipt?: Record<string, string>;
+  /** A probe, or a request that met a rate limit or a 410: it spent no attempt. Of several in a row the last is kept. */
+  uncounted?: boolean;
 }
 
 export interface Delivery {

@@ -1,0 +1,28 @@
+import type { ClaimResult, ExchangeResult } from "../queue.js";
+import type { Batch } from "../sql/batch.js";
+import { type LeasedRow, toLeased } from "../sql/leased-row.js";
+import { EXCHANGE_FUNCTION } from "./exchange-function.js";
+import type { Pool } from "./pool.js";
+
+interface Answer extends Omit<ExchangeResult, "claims"> {
+  claims: (Omit<ClaimResult, "taken"> & { taken: LeasedRow[]; slotsUsed: number })[];
+}
+
+const STATEMENT = { name: "exchange", text: `select ${EXCHANGE_FUNCTION}($1, $2, $3, $4) as answer` };
+
+/** One statement, one round trip and one commit for the whole group. */
+export async function exchangeOn(pool: Pool, { bytes, ...batch }: Batch, payloads: string[]): Promise<ExchangeResult> {
+  const keys = new Set(batch.events.map((row) => row.source));
+  for (const rows of [batch.settlements, batch.gates, batch.deliveries, batch.claims])
+    for (const row of rows) keys.add(row.subscription);
+  const values = [JSON.stringify(batch), bytes, [...keys], payloads];
+  const [{ answer }] = (await pool.query({ ...STATEMENT, values })) as [{ answer: Answer }];
+  const claims = answer.claims.map(({ taken, slotsUsed, ...result }, index) => {
+    const limited = batch.claims[index]?.rate !== undefined;
+    return {
+      ...result,
+      taken: taken.map((row, at) => toLeased(row, batch.lease, limited ? slotsUsed + at + 1 : null)),
+    };
+  });
+  return { duplicates: answer.duplicates, claims };
+}
