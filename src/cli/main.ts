@@ -5,7 +5,7 @@ import { VERSION } from "../core/version.js";
 import { readSwitchesFromEnvironment } from "./switches.js";
 
 // Loaded by name, so that a command pays only for its own imports.
-const COMMANDS: Record<string, () => Promise<{ command(): Command }>> = {
+const COMMANDS: Record<string, () => Promise<{ command(): Command | Promise<Command> }>> = {
   run: () => import("./commands/run.js"),
   validate: () => import("./commands/validate.js"),
   plan: () => import("./commands/plan.js"),
@@ -28,7 +28,7 @@ async function main(): Promise<void> {
     .addHelpText("after", "\nExample:\n  hookwright run -f manifests/");
   const all = Object.entries(COMMANDS);
   const named = all.filter(([name]) => name === process.argv[2]);
-  for (const [, load] of named.length > 0 ? named : all) program.addCommand((await load()).command());
+  for (const [, load] of named.length > 0 ? named : all) program.addCommand(await (await load()).command());
   program.hook("preAction", (_program, command) => readSwitchesFromEnvironment(command));
   await program.parseAsync();
 }

@@ -92,7 +92,7 @@ async function assemble(options: RunOptions, surroundings: Surroundings, teardow
     references: createReferenceSource(origin, keyrings),
     runtime: { dispatcher: egress.dispatcher(), clock },
     bodies: new BodyReader(),
-    upkeep: createUpkeep({ store, clock, logger }),
+    upkeep: createUpkeep({ store, clock }),
     publicUrl: () => addresses.publicUrl,
     apiKey,
     telemetry: metrics,

@@ -1,10 +1,11 @@
 import { formatDuration } from "../../core/duration.js";
 import { Problem } from "../../core/problem.js";
 import type { HookClient, RemoteHook } from "../../providers/manager.js";
+import { providerOf } from "../../providers/registry.js";
 import type { Webhook } from "../../resources/resource.js";
 import type { Pass } from "../kind-reconciler.js";
 import { DELETION_PATIENCE_MS } from "../limits.js";
-import { connect } from "./connect.js";
+import { connect, isManaged } from "./connect.js";
 import type { WebhookContext } from "./context.js";
 import type { HookRecord, HookRecords } from "./hook-records.js";
 import type { LastSeenSecrets } from "./last-seen-secrets.js";
@@ -18,6 +19,16 @@ export function describeHook({ id, place }: Pick<HookRecord, "id" | "place">): s
 /** Whether deleting or moving the resource deletes this hook. */
 export function wouldDelete({ spec }: Webhook, hook: Pick<HookRecord, "fixed">): boolean {
   return !spec.suspend && (spec.deletionPolicy ?? (hook.fixed ? "Orphan" : "Delete")) === "Delete";
+}
+
+/** What becomes of a recorded hook that the resource no longer leads to. `currentId` is the one it leads to now. */
+export function fateOfOldHook(webhook: Webhook, old: HookRecord, currentId?: string): "same" | "orphan" | "delete" {
+  const stays = !webhook.metadata.deletionTimestamp && providerOf(old.spec).name === providerOf(webhook.spec).name;
+  // A renamed repository, or another kind of credential, gives a new scope to the very same hook.
+  if (stays && old.id !== undefined && old.id === currentId) return "same";
+  // Without credentialsRef the hook is the user's to manage, and it still sends to us.
+  if (stays && !isManaged(webhook.spec)) return "orphan";
+  return wouldDelete(webhook, old) ? "delete" : "orphan";
 }
 
 function patienceFor({ reason }: Problem): number {
@@ -38,10 +49,13 @@ export class Retirement {
     this.#secrets = secrets;
   }
 
-  async retire(pass: Pass<Webhook>, record: HookRecord): Promise<void> {
-    if (!wouldDelete(pass.resource, record)) {
-      const why = pass.resource.spec.suspend ? "the Webhook is suspended" : "deletionPolicy is not Delete";
-      return this.leave(pass, record, why);
+  async retire(pass: Pass<Webhook>, record: HookRecord, currentId?: string): Promise<void> {
+    const { spec } = pass.resource;
+    const fate = fateOfOldHook(pass.resource, record, currentId);
+    if (fate === "same") return this.#records.drop(pass.resource, record);
+    if (fate === "orphan") {
+      const policy = spec.suspend ? "the Webhook is suspended" : "deletionPolicy is not Delete";
+      return this.#leave(pass, record, isManaged(spec) ? policy : "the Webhook has no credentialsRef");
     }
     try {
       await this.#delete(pass, record);
@@ -51,7 +65,7 @@ export class Retirement {
     }
   }
 
-  async leave(pass: Pass<Webhook>, record: HookRecord, why: string): Promise<void> {
+  async #leave(pass: Pass<Webhook>, record: HookRecord, why: string): Promise<void> {
     await this.#records.drop(pass.resource, record);
     pass.report({
       type: "Normal",
@@ -69,7 +83,7 @@ export class Retirement {
     });
     // The same id in another scope is somebody else's hook. An empty scope is one that was never recorded.
     if (!client || (record.scope !== "" && client.scope !== record.scope)) {
-      return this.leave(pass, record, "its credentials Secret leads elsewhere now");
+      return this.#leave(pass, record, "its credentials Secret leads elsewhere now");
     }
     const hook = await this.#find(client, record);
     if (hook) {

@@ -85,11 +85,9 @@ export class WebhookReconciler implements KindReconciler<Webhook> {
 
   async #onlyReceive(pass: Pass<Webhook>, keyring: Keyring | undefined): Promise<Settled> {
     const { resource, status } = pass;
-    const { name, provider } = providerOf(resource.spec);
+    const { provider } = providerOf(resource.spec);
     for (const record of this.#records.of(resource)) {
-      if (providerOf(record.spec).name === name)
-        await this.#retirement.leave(pass, record, "credentialsRef was removed");
-      else await this.#retirement.retire(pass, record);
+      await this.#retirement.retire(pass, record);
       await this.#context.upkeep?.forget(keyOf(resource));
     }
     Object.assign(status, { externalId: undefined, lastPing: undefined });
@@ -104,15 +102,13 @@ export class WebhookReconciler implements KindReconciler<Webhook> {
   async #afterConverging(pass: Pass<Webhook>, client: HookClient, converged: Converged): Promise<Settled> {
     const { resource, status } = pass;
     const { hook, record, keyring } = converged;
-    const { name, block, receives } = providerOf(resource.spec);
+    const { block, receives } = providerOf(resource.spec);
     status.externalId = hook.id;
     if (hook.issued) await keepGeneratedSecret(this.#context.origin, pass, hook.issued);
     if (keyring) await this.#startGrace(resource, keyring);
 
     for (const old of this.#records.of(resource).filter(({ scope }) => scope !== client.scope)) {
-      // A renamed repository, or another kind of credential, gives a new scope to the very same hook.
-      const same = old.id === hook.id && providerOf(old.spec).name === name;
-      await (same ? this.#records.drop(resource, old) : this.#retirement.retire(pass, old));
+      await this.#retirement.retire(pass, old, hook.id);
     }
 
     const tended =
