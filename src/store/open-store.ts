@@ -3,6 +3,7 @@ import type { Backend } from "./sql/backend.js";
 import { readFormat, STORE_FORMAT } from "./sql/migrations.js";
 import { createSqlStore, type SqlStore, type StoreOptions } from "./sql-store.js";
 
+export { hasStore } from "./sqlite/database-file.js";
 export type { SqlStore };
 
 export type StoreLocation = { dataDir: string } | { databaseUrl: string } | { memory: true };

@@ -77,6 +77,7 @@ export class Lane implements Claimant {
   reset(): void {
     this.#plan = undefined;
     this.#opening = undefined;
+    this.#resumeAt = 0;
     this.#setAlarm(undefined);
     clearTimeout(this.#recheck?.timer);
     this.#recheck = undefined;
@@ -85,6 +86,7 @@ export class Lane implements Claimant {
   claim(rivals: number): Claim | undefined {
     if (!this.#parts.running()) return undefined;
     if (!this.#plan) return void this.#open();
+    if (this.#resumeAt > this.#parts.clock.now()) return void this.#setAlarm(this.#resumeAt);
     const { basis, concurrency, leaseMs, rate } = this.#plan;
     const room = this.#parts.capacity.room(this.#usage, rivals);
     const limit = Math.min(room.requests, concurrency - this.#usage.requests);

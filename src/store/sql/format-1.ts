@@ -45,7 +45,8 @@ export async function createFormat1(db: Database, dialect: Dialect): Promise<voi
     "create index deliveries_failed on deliveries (subscription, seq) where state = 'failed'",
     `create table queue (subscription ${key} not null, seq ${int} not null, order_key ${key}, size integer not null,
       state integer not null, due_at ${int} not null, lease text, primary key (subscription, seq)) ${keyed}`,
-    "create index queue_by_due on queue (subscription, state, due_at, seq)",
+    // Being partial also keeps a planner from taking it for a look-up by `seq`.
+    "create index queue_by_due on queue (subscription, state, due_at, seq) where state = 1 or state = 2",
     "create index queue_by_order on queue (subscription, order_key, seq) where order_key is not null",
     `create table attempts (id ${int} primary key, record ${bytes} not null)`,
     `create table rate_slots (subscription ${key} not null, slot ${int} not null, used_at ${int} not null,

@@ -1,5 +1,4 @@
-import { existsSync, mkdirSync } from "node:fs";
-import { resolve } from "node:path";
+import { mkdirSync } from "node:fs";
 import { Kysely, sql } from "kysely";
 import { messageOf, Problem } from "../../core/problem.js";
 import type { Backend } from "../sql/backend.js";
@@ -7,13 +6,14 @@ import { migrate } from "../sql/migrations.js";
 import { type Database, QUEUE_STATE, type Tables } from "../sql/tables.js";
 import { WITH_WAITING } from "../sql/waiting.js";
 import type { Leadership } from "../store.js";
+import { databaseFile, hasStore } from "./database-file.js";
 import { Thread } from "./thread.js";
 import { threadDialect } from "./thread-dialect.js";
 
 /** Without a folder the database is in memory. */
 export async function openSqlite(dataDir: string | undefined, readOnly: boolean): Promise<Backend> {
-  const file = dataDir === undefined ? undefined : resolve(dataDir, "hookwright.db");
-  if (readOnly && !(file && existsSync(file))) return openSqlite(undefined, false);
+  const file = dataDir === undefined ? undefined : databaseFile(dataDir);
+  if (readOnly && !(dataDir && hasStore(dataDir))) return openSqlite(undefined, false);
   const writer = new Thread();
   const reader = file === undefined || readOnly ? writer : new Thread();
   const db = new Kysely<Tables>({ dialect: threadDialect(writer, reader) });
@@ -47,7 +47,7 @@ export async function openSqlite(dataDir: string | undefined, readOnly: boolean)
 /** The folder's lock shows that whoever held them is dead. */
 async function endLeases(db: Database): Promise<void> {
   await sql`update queue set state = ${QUEUE_STATE.ready}, due_at = 0, lease = null
-    where state = ${QUEUE_STATE.leased} and subscription in (${WITH_WAITING} select subscription from waiting)`.execute(
+    where state = ${sql.lit(QUEUE_STATE.leased)} and subscription in (${WITH_WAITING} select subscription from waiting)`.execute(
     db,
   );
 }
