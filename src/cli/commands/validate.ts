@@ -35,7 +35,7 @@ async function check({ filename, secretsDir }: Flags): Promise<Report> {
     })),
     secrets: [...set.secrets.values()].map(({ namespace, name, file, line }) => ({ namespace, name, file, line })),
     // What a broken file declares is unknown, so every reference to it would be a false alarm.
-    diagnostics: valid ? referenceWarnings(set, localSecrets) : set.errors,
+    diagnostics: valid ? [...set.gaps.values(), ...referenceWarnings(set, localSecrets)] : set.errors,
   };
 }
 

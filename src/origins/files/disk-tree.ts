@@ -2,7 +2,7 @@ import { lstat, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { describeDiskError, errorCode, readFileAtMost } from "./disk.js";
 import type { DiskWatcher } from "./disk-watcher.js";
-import { BrokenLink, FILE_TOO_LARGE, type FileTree, type TreeNode } from "./file-tree.js";
+import { FILE_TOO_LARGE, type FileTree, NothingThere, type TreeNode } from "./file-tree.js";
 import { MAX_FILE_BYTES } from "./limits.js";
 
 // Some file systems keep times to the second or two, so a file this fresh may change again unseen.
@@ -15,7 +15,7 @@ function rethrow(error: unknown): never {
 async function explainMissing(path: string, error: unknown): Promise<never> {
   const isLink = (await lstat(path).catch(() => undefined))?.isSymbolicLink();
   if (!isLink || !["ENOENT", "ELOOP", "ENOTDIR"].includes(errorCode(error))) rethrow(error);
-  throw new BrokenLink("is a symbolic link that leads nowhere: mend or remove it");
+  throw new NothingThere("is a symbolic link that leads nowhere");
 }
 
 async function inspect(path: string, watcher?: DiskWatcher): Promise<TreeNode> {

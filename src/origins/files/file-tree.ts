@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import { messageOf } from "../../core/problem.js";
+import { fileError } from "./diagnostic.js";
 import { MAX_ENTRIES, MAX_FILE_BYTES, MAX_FILES, MAX_FOLDER_DEPTH, MAX_TREE_BYTES } from "./limits.js";
 import { collectManifests, type ManifestSet, unreadTree } from "./manifest-set.js";
 import { type FileName, type ParsedFile, parseFile, unreadFile } from "./parse-file.js";
@@ -22,11 +23,13 @@ export interface FileTree {
   label(path: string): string;
   inspect(path: string): Promise<TreeNode>;
   list(path: string): Promise<TreeEntry[]>;
+  /** Told of all the paths that are about to be read. */
+  prefetch?(paths: string[]): Promise<void>;
   read(path: string): Promise<Buffer>;
 }
 
-/** A link to nothing, or to something that may not be read. */
-export class BrokenLink extends Error {}
+/** A link to nothing, or an entry of a kind that has no content. */
+export class NothingThere extends Error {}
 
 class TreeTooLarge extends Error {}
 
@@ -41,9 +44,11 @@ function isSkipped(name: string): boolean {
 type ParseCache = Map<string, { version: string; parsed: ParsedFile }>;
 
 interface Found extends FileName {
+  /** Empty when there is nothing to read. */
   version: string;
   /** Why it cannot be read. */
   problem?: string;
+  gap?: string;
 }
 
 class TreeWalk {
@@ -62,14 +67,16 @@ class TreeWalk {
     const wanted = path === "" || MANIFEST_NAME.test(path);
     try {
       const node = await this.#tree.inspect(path);
-      if (node.type === "other" && path === "") throw new Error("is neither a file nor a folder");
-      if (node.type === "other" || (node.type === "file" && !wanted) || this.#visited.has(node.identity)) return;
+      if (node.type !== "folder" && !wanted) return;
+      if (node.type === "other") throw new NothingThere("is neither a file nor a folder");
+      if (this.#visited.has(node.identity)) return;
       this.#visited.add(node.identity);
       if (node.type === "folder") await this.#visitFolder(path, depth);
       else this.#addFile(path, node);
     } catch (error) {
       if (error instanceof TreeTooLarge) throw error;
-      if (wanted || !(error instanceof BrokenLink)) this.#add(path, { version: "", problem: messageOf(error) });
+      const cause = error instanceof NothingThere && path !== "" ? "gap" : "problem";
+      this.#add(path, { version: "", [cause]: messageOf(error) });
     }
   }
 
@@ -91,7 +98,7 @@ class TreeWalk {
     this.#add(path, { version });
   }
 
-  #add(path: string, state: Pick<Found, "version" | "problem">): void {
+  #add(path: string, state: Omit<Found, keyof FileName>): void {
     if (this.found.length === MAX_FILES) throw new TreeTooLarge(`${MAX_FILES} manifest files`);
     this.found.push({ file: this.#tree.label(path), relativePath: path, ...state });
   }
@@ -100,13 +107,13 @@ class TreeWalk {
 export const FILE_TOO_LARGE = `is too large: the limit is ${MAX_FILE_BYTES / 2 ** 20} MiB, so split it`;
 
 async function parseFound(tree: FileTree, found: Found, cache: ParseCache): Promise<ParsedFile> {
-  const { relativePath, version, problem } = found;
+  const { relativePath, version, problem, gap } = found;
   if (problem !== undefined) return unreadFile(found, problem);
   const cached = cache.get(relativePath);
   if (cached?.version === version) return cached.parsed;
-  const bytes = await tree.read(relativePath).catch(messageOf);
+  const bytes = gap === undefined ? await tree.read(relativePath).catch(messageOf) : undefined;
   if (typeof bytes === "string") return unreadFile(found, bytes);
-  const parsed = await parseFile(found, bytes);
+  const parsed = bytes ? await parseFile(found, bytes) : { ...unreadFile(found), gap };
   cache.set(relativePath, { version, parsed });
   return parsed;
 }
@@ -121,8 +128,13 @@ export class TreeReader {
     try {
       await walk.visit("", 0);
     } catch (error) {
-      return unreadTree(tree.label(""), `is too large: the limit is ${messageOf(error)}, so name a narrower folder`);
+      const message = `is too large: the limit is ${messageOf(error)}, so name a narrower folder`;
+      return unreadTree([fileError(tree.label(""), message)]);
     }
+    const changed = walk.found.filter(
+      ({ relativePath, version }) => version !== "" && version !== this.#cache.get(relativePath)?.version,
+    );
+    await tree.prefetch?.(changed.map(({ relativePath }) => relativePath));
     const files: ParsedFile[] = [];
     for (const found of walk.found) files.push(await parseFound(tree, found, this.#cache));
     const present = new Set(files.map((file) => file.relativePath));

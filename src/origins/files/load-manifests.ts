@@ -1,4 +1,5 @@
 import type { Readable } from "node:stream";
+import { fileError } from "./diagnostic.js";
 import { readAtMost } from "./disk.js";
 import { diskTree } from "./disk-tree.js";
 import { FILE_TOO_LARGE, TreeReader } from "./file-tree.js";
@@ -14,6 +15,6 @@ export function loadManifests(path: string): Promise<ManifestSet> {
 /** The same for a stream, which messages call `name`. */
 export async function loadManifestStream(name: string, stream: Readable): Promise<ManifestSet> {
   const bytes = await readAtMost(stream, MAX_FILE_BYTES);
-  if (!bytes) return unreadTree(name, FILE_TOO_LARGE);
+  if (!bytes) return unreadTree([fileError(name, FILE_TOO_LARGE)]);
   return collectManifests(name, [await parseFile({ file: name, relativePath: "" }, bytes)]);
 }

@@ -10,8 +10,8 @@ export interface ManifestSet {
   secrets: Map<ResourceKey, DeclaredSecret>;
   /** Valid Secrets of files that have errors. */
   salvagedSecrets: Map<ResourceKey, DeclaredSecret>;
-  /** The names of the files that hold nothing at all, by their path below the root. */
-  blankFiles: Map<string, string>;
+  /** Empty files and links to nothing, by their path below the root. What was declared there is not deleted. */
+  gaps: Map<string, Diagnostic>;
   files: number;
   /** With any of these, that the set lacks a resource does not mean that it was deleted. */
   errors: Diagnostic[];
@@ -48,7 +48,11 @@ export function collectManifests(root: string, files: readonly ParsedFile[]): Ma
     resources: byKey(good.flatMap((file) => file.resources)),
     secrets: byKey(good.flatMap((file) => file.secrets)),
     salvagedSecrets: byKey(files.flatMap((file) => (file.errors.length > 0 ? file.secrets : []))),
-    blankFiles: new Map(files.filter((file) => file.blank).map((file) => [file.relativePath, file.file])),
+    gaps: new Map(
+      files.flatMap(({ relativePath, file, gap }) =>
+        gap === undefined ? [] : [[relativePath, { severity: "warning", file, message: gap }]],
+      ),
+    ),
     files: files.length,
     errors,
   };
@@ -63,6 +67,6 @@ export function invalidManifests(errors: readonly Diagnostic[]): Problem {
 }
 
 /** For a tree that could not be read at all. */
-export function unreadTree(root: string, message: string): ManifestSet {
-  return { ...collectManifests(root, []), errors: [fileError(root, message)] };
+export function unreadTree(errors: Diagnostic[]): ManifestSet {
+  return { ...collectManifests("", []), errors };
 }

@@ -37,8 +37,8 @@ export interface ParsedFile extends FileName {
   secrets: DeclaredSecret[];
   /** Kubernetes objects of any kind, ours or not. */
   objects: number;
-  /** Holds nothing, not even a comment, as in the middle of a save. */
-  blank: boolean;
+  /** Why there is nothing to read here, when that is no error. */
+  gap?: string;
   errors: Diagnostic[];
 }
 
@@ -47,7 +47,7 @@ const LONGEST_TURN_MS = 20;
 
 export function unreadFile(name: FileName, ...problems: string[]): ParsedFile {
   const errors = problems.map((message) => fileError(name.file, message));
-  return { ...name, resources: [], secrets: [], objects: 0, blank: false, errors };
+  return { ...name, resources: [], secrets: [], objects: 0, errors };
 }
 
 function take(parsed: ParsedFile, { value, locate }: YamlDocument): Finding[] {
@@ -100,7 +100,7 @@ export async function parseFile(name: FileName, bytes: Buffer): Promise<ParsedFi
   const parsed = unreadFile({ file: name.file, relativePath: name.relativePath });
   try {
     const text = decodeText(bytes);
-    parsed.blank = text.trim() === "";
+    if (text.trim() === "") parsed.gap = "is empty";
     await takeDocuments(parsed, text);
   } catch (error) {
     if (!(error instanceof ContentError)) throw error;

@@ -13,6 +13,10 @@ export class Absences {
     return this.#unsettled;
   }
 
+  reset(): void {
+    this.#since.clear();
+  }
+
   /** Takes all that a scan missed and its start by `performance.now()`. Gives what was missed for long enough. */
   confirm(missing: Iterable<string>, scanStarted: number): Set<string> {
     const now = performance.now();

@@ -15,7 +15,7 @@ import {
 } from "../../resources/resource.js";
 import type { Store } from "../../store/store.js";
 import { formatDiagnostic } from "../files/diagnostic.js";
-import { invalidManifests } from "../files/manifest-set.js";
+import { invalidManifests, type ManifestSet } from "../files/manifest-set.js";
 import type { Origin } from "../origin.js";
 import { Absences } from "./absences.js";
 import { STORE_RETRY_MS } from "./limits.js";
@@ -50,6 +50,7 @@ export class LocalOrigin implements Origin {
   readonly #loads = new Listeners<[]>();
   #newest: { snapshot: Snapshot; readAt: number } | undefined;
   #mustRead = false;
+  #taken: ManifestSet | undefined;
   /** The snapshot that this replica recorded last, since it became the leader. */
   #applied: Snapshot | undefined;
   /** Counts changes of leadership, so that a read from before one is not applied after it. */
@@ -225,13 +226,14 @@ export class LocalOrigin implements Origin {
       return;
     }
     const known = [...(this.#leading ? this.#liveRecords() : []), ...this.#documents.entries];
-    const { missing, inBlankFiles } = undeclared(known, set);
+    const { missing, gaps } = undeclared(known, set);
+    // A folder that is still being copied changes from scan to scan.
+    if (set !== this.#taken) this.#absences.reset();
+    this.#taken = set;
     const gone = this.#absences.confirm(missing, readAt);
     if (this.#absences.unsettled) this.#readAgain(this.#source.settleMs);
-    const blanks = [...new Set(inBlankFiles.values())].map(
-      (file) => `${printable(file)}: is empty, so what it declared is kept: remove the file to delete that`,
-    );
-    this.#problems.set("manifests", [...set.errors.map(formatDiagnostic), ...blanks]);
+    const kept = [...gaps].map((gap) => `${formatDiagnostic(gap)}, so what it declared is kept until it is removed`);
+    this.#problems.set("manifests", [...set.errors.map(formatDiagnostic), ...kept]);
     // Secrets first, so that a new resource finds the one that came with it.
     for (const key of this.#documents.update(set, gone)) this.#changes.notify(key);
 
@@ -254,7 +256,7 @@ export class LocalOrigin implements Origin {
     if (term === this.#term) this.#applied = snapshot;
     if (valid && !this.#absences.unsettled) {
       const counts = { files: manifests.files, resources: manifests.resources.size, secrets: manifests.secrets.size };
-      this.#options.logger.info("Applied the manifests", { ...counts, revision });
+      this.#options.logger.info("applied the manifests", { ...counts, revision });
     }
   }
 

@@ -20,8 +20,8 @@ export class ProblemLog {
     this.#topics.set(topic, problems);
     this.#lines = [...this.#topics.values()].flat().slice(0, MAX_PROBLEMS);
     for (const problem of this.#lines) {
-      if (!before.has(problem)) this.#logger.error("Keeping the last good state", { problem });
+      if (!before.has(problem)) this.#logger.error("keeping the last good state", { problem });
     }
-    if (before.size > 0 && this.#lines.length === 0) this.#logger.info("The manifests and Secrets are readable again");
+    if (before.size > 0 && this.#lines.length === 0) this.#logger.info("the manifests and Secrets are readable again");
   }
 }

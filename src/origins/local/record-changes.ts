@@ -1,27 +1,34 @@
 import { randomUUID } from "node:crypto";
+import { posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { parseJson, stringifyJson } from "../../core/exact-json.js";
 import type { ResourceKey } from "../../resources/resource.js";
+import type { Diagnostic } from "../files/diagnostic.js";
 import type { ManifestSet } from "../files/manifest-set.js";
 import type { DeclaredResource } from "../files/parse-file.js";
 import type { Changes, Draft } from "./mirror.js";
 import type { ResourceRecord } from "./stored.js";
 
-/** The keys that a set no longer declares, of those that are known with their files. */
+function gapOver(relativePath: string, { gaps }: Pick<ManifestSet, "gaps">): Diagnostic | undefined {
+  const parent = posix.dirname(relativePath);
+  return gaps.get(relativePath) ?? (parent === "." ? undefined : gapOver(parent, { gaps }));
+}
+
+/** Of the keys that are known with their files, those that a set shows to be gone, and the gaps that hide others. */
 export function undeclared(
   known: Iterable<[ResourceKey, { relativePath: string }]>,
   set: ManifestSet,
-): { missing: ResourceKey[]; inBlankFiles: Map<ResourceKey, string> } {
+): { missing: ResourceKey[]; gaps: Set<Diagnostic> } {
   const missing: ResourceKey[] = [];
-  const inBlankFiles = new Map<ResourceKey, string>();
+  const gaps = new Set<Diagnostic>();
   for (const [key, { relativePath }] of known) {
     if (set.resources.has(key) || set.secrets.has(key)) continue;
-    const blank = set.blankFiles.get(relativePath);
-    if (blank !== undefined) inBlankFiles.set(key, blank);
-    // It may have been moved into the very file that is broken.
+    const gap = gapOver(relativePath, set);
+    if (gap) gaps.add(gap);
+    // With errors, it may have been moved into the very file that is broken.
     else if (set.errors.length === 0) missing.push(key);
   }
-  return { missing, inBlankFiles };
+  return { missing, gaps };
 }
 
 /** Undefined when the record already says the same. */

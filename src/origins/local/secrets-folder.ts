@@ -4,7 +4,7 @@ import { printable } from "../../core/text.js";
 import type { SecretData } from "../../resources/resource.js";
 import { MAX_SECRET_BYTES } from "../../resources/validation/limits.js";
 import { decodeText } from "../files/decode-text.js";
-import { BrokenLink, type FileTree } from "../files/file-tree.js";
+import { type FileTree, NothingThere } from "../files/file-tree.js";
 import { Absences } from "./absences.js";
 import { MAX_SECRET_FILES, SETTLE_MS } from "./limits.js";
 
@@ -79,7 +79,7 @@ export class SecretsFolder {
       return (await work()) ?? [];
     } catch (error) {
       // Kubernetes removes the link of a key after its target.
-      if (error instanceof BrokenLink && path !== "") return [];
+      if (error instanceof NothingThere && path !== "") return [];
       scan.failures.set(nameOf(path), printable(`${this.#tree.label(path)}: ${messageOf(error)}`));
       return [];
     }

@@ -1,13 +1,11 @@
 import { stringifyJson } from "../../core/exact-json.js";
 import { isJsonObject, type Json } from "../../core/json.js";
-import { compileExpression } from "../../expressions/expression.js";
-import { ExpressionError } from "../../expressions/expression-error.js";
-import { compileTemplate } from "../../expressions/template.js";
 import { LANGUAGE, RULES } from "../fields.js";
 import { KINDS } from "../kinds.js";
 import { API_VERSION, type Kind, type ResourceOfKind } from "../resource.js";
 import type { FieldPath, Finding, Validated } from "./finding.js";
 import { identify } from "./identify.js";
+import { checkLanguage } from "./language.js";
 import { MAX_FINDINGS, MAX_SPEC_BYTES } from "./limits.js";
 import { checkMetadata, type DeclaredMetadata, declaredMetadata, metadataSchema } from "./metadata.js";
 import { brokenRules } from "./rules.js";
@@ -33,17 +31,6 @@ const SCHEMAS = new Map<string, Schema>(
     return [kind, { type: "object", required: ["metadata", "spec"], additionalProperties: false, properties }];
   }),
 );
-
-function checkLanguage({ schema, value, path }: Field): Finding[] {
-  try {
-    if (schema[LANGUAGE] === "cel") compileExpression(value as string);
-    else compileTemplate(value as Json);
-    return [];
-  } catch (error) {
-    if (!(error instanceof ExpressionError)) throw error;
-    return [{ path: [...path, ...error.path], message: error.message }];
-  }
-}
 
 /** `generic:` with nothing after it is null, which counts as left out. */
 function hintAtNulls(message: string, document: unknown, path: FieldPath): string {
