@@ -21,7 +21,8 @@ export function withBudget<Result>(work: () => Result): Result {
 
 export function spend(count: number): void {
   steps += count;
-  if (steps > MAX_STEPS) throw new OverBudget(`takes more than ${MAX_STEPS} steps: loop over less of the payload`);
+  // Written so that NaN is over budget too.
+  if (!(steps <= MAX_STEPS)) throw new OverBudget(`takes more than ${MAX_STEPS} steps: loop over less of the payload`);
 }
 
 /** Counts one value of the result, with `length` characters. */

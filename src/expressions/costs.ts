@@ -67,7 +67,8 @@ export function spendOnCall(name: string, operands: unknown[]): void {
       break;
     case "truncate":
       // Finding whole characters is slow, and slower the longer the text.
-      if (lengthOf(first) > Number(second)) spend(Math.max(0, Number(second)) * (10 + Math.abs(Number(second)) / 100));
+      if (typeof second === "bigint" && second > 0 && lengthOf(first) > second)
+        spend(Number(second) * (10 + Number(second) / 100));
       break;
     default:
       if (first instanceof Date && typeof second === "string") spend(TIME_ZONE_STEPS);

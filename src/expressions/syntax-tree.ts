@@ -18,7 +18,7 @@ interface Checker {
 /** What the library keeps on a node beside its documented fields. Checking the types sets `handle`. */
 type Node = ASTNode & {
   handle?: Handle;
-  meta: { alternate?: Node };
+  meta: { alternate?: Node; check(checker: Checker, node: ASTNode, scope: unknown): unknown };
   setMeta(key: string, value: unknown): void;
 };
 
@@ -36,6 +36,7 @@ export function nodesOf(root: ASTNode): ASTNode[] {
 export function adjust(nodes: ASTNode[]): void {
   for (const node of nodes as Node[]) {
     if (node.op === "map") keepEveryKey(node, node.args);
+    if (node.op === "?:") allowMixedBranches(node);
     const argument = node.op === "call" && node.args[0] === "has" ? node.args[1][0] : undefined;
     if (argument?.op === "." && !isPlainPath(argument)) allowAnyOperand(node, ...argument.args);
   }
@@ -91,6 +92,19 @@ function keepEveryKey(node: Node, entries: [ASTNode, ASTNode][]): void {
   node.setMeta("evaluate", (evaluator: Evaluator, _node: ASTNode, scope: unknown) => {
     spend(entries.length);
     return new Map(entries.map(([key, value]) => [evaluator.run(key, scope), evaluator.run(value, scope)]));
+  });
+}
+
+/** `body.draft ? "draft" : null` makes good JSON, though its branches differ in type. */
+function allowMixedBranches(node: Node): void {
+  const { check } = node.meta;
+  node.setMeta("check", (checker: Checker, _node: ASTNode, scope: unknown) => {
+    try {
+      return check(checker, node, scope);
+    } catch (error) {
+      if ((error as { code?: string }).code !== "incompatible_ternary_branches") throw error;
+      return checker.getType("dyn");
+    }
   });
 }
 

@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import type { EventDetail } from "../../admin/schemas/events.js";
 import type { SecretValue } from "../../admin/schemas/server.js";
 import type { HttpMessage } from "../../core/event.js";
 import { type Json, textAt, valueAt } from "../../core/json.js";
@@ -21,7 +22,7 @@ interface Sent {
   id: string;
   type: string;
   duplicate: boolean;
-  deliveries: { id: string; subscription: string }[];
+  deliveries: { id: string; subscription?: string }[];
 }
 
 const TIMEOUT_MS = 60_000;
@@ -79,8 +80,8 @@ async function post(url: string, { headers, query, body }: HttpMessage): Promise
 }
 
 async function lookUp(client: AdminClient, accepted: Pick<Sent, "id" | "duplicate">): Promise<Sent> {
-  const event = await client.get<Pick<Sent, "type" | "deliveries">>(`/events/${encodeURIComponent(accepted.id)}`);
-  const deliveries = event.deliveries.map(({ id, subscription }) => ({ id, subscription }));
+  const event = await client.get<EventDetail>(`/events/${encodeURIComponent(accepted.id)}`);
+  const deliveries = event.deliveries.map(({ id, subscription }) => ({ id, subscription: subscription?.name }));
   return { ...accepted, type: event.type, deliveries };
 }
 

@@ -10,10 +10,12 @@ import type { Destination, Preview } from "../../delivery/destinations/destinati
 import { createDiscordDestination } from "../../delivery/destinations/discord/index.js";
 import { httpDestination } from "../../delivery/destinations/http/index.js";
 import { type Destinations, destinationOf } from "../../delivery/senders.js";
+import { inField } from "../../expressions/expression-error.js";
 import type { DesiredState } from "../../origins/origin.js";
-import { parseKey } from "../../resources/resource.js";
+import { keyOf, parseKey } from "../../resources/resource.js";
 import { contentOf } from "../../routing/event-view.js";
 import { createRoutes } from "../../routing/routing-table.js";
+import { compileMatcher } from "../../routing/subscription-matcher.js";
 import type { Paint } from "../colour.js";
 
 /** What `render -o json` prints. */
@@ -39,9 +41,11 @@ export function renderEvent(state: DesiredState, event: ReceivedEvent): Renderin
     discord: createDiscordDestination({}),
     captureToken: { preview: captureDestinationPreview },
   };
-  const routes = createRoutes({ state, logger: silentLogger }).subscriptions(parseKey(event.source).namespace);
-  const subscriptions = routes.map(({ resource, judge }): Outcome => {
+  const routes = createRoutes({ state, logger: silentLogger });
+  const subscriptions = state.list("Subscription", parseKey(event.source).namespace).map((resource): Outcome => {
     const { name } = resource.metadata;
+    // A Subscription has no route only if it does not compile, and compiling it again throws the reason.
+    const judge = routes.subscription(keyOf(resource))?.judge ?? inField(name, () => compileMatcher(resource.spec));
     const verdict = judge(event);
     if (!verdict.taken) return { name, matched: false, reason: verdict.reason, message: verdict.message };
     try {
