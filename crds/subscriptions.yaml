@@ -183,7 +183,7 @@ spec:
                       maxItems: 64
                   description: "What is sent. If omitted: the bytes as received."
                   x-kubernetes-validations:
-                    - rule: "(has(self.template) ? 1 : 0) + (has(self.preset) ? 1 : 0) <= 1"
+                    - rule: "(has(dyn(self).template) ? 1 : 0) + (has(self.preset) ? 1 : 0) <= 1"
                       message: set at most one of template, preset
                 destination:
                   type: object

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Clock, sleep } from "../../core/clock.js";
+import { KeyedLock } from "../../core/keyed-lock.js";
 import type { Logger } from "../../core/logger.js";
 import { messageOf, Problem } from "../../core/problem.js";
 import { parseKey, type Resource, type ResourceKey, resourceKey, type SecretData } from "../../resources/resource.js";
@@ -14,8 +15,6 @@ interface Followed {
   /** False until the first fetch. After it, an undefined `secret` does not exist. */
   known: boolean;
   secret: StoredSecret | undefined;
-  /** Fetches and writes take turns, so the watch's echo of a write is judged after its answer. */
-  turn: Promise<unknown>;
 }
 
 export interface SecretCacheOptions {
@@ -32,6 +31,8 @@ export class SecretCache {
   readonly #followed = new Map<ResourceKey, Followed>();
   /** To be fetched in the background, unless the version given is already held. Undefined: in any case. */
   readonly #due = new Map<Followed, string | undefined>();
+  /** Fetches and writes take turns, so the watch's echo of a write is judged after its answer. */
+  readonly #turns = new KeyedLock();
   #fetchers = 0;
 
   constructor(options: SecretCacheOptions) {
@@ -40,7 +41,7 @@ export class SecretCache {
 
   async read(key: ResourceKey): Promise<SecretData | undefined> {
     const entry = this.#follow(key);
-    if (!entry.known) await inTurn(entry, () => this.#fetchIfUnknown(entry));
+    if (!entry.known) await this.#turns.run(entry.key, () => this.#fetchIfUnknown(entry));
     return entry.secret?.data;
   }
 
@@ -61,7 +62,7 @@ export class SecretCache {
 
   write(owner: Resource, name: string, data: SecretData): Promise<void> {
     const entry = this.#follow(resourceKey("Secret", owner.metadata.namespace, name));
-    return inTurn(entry, async () => {
+    return this.#turns.run(entry.key, async () => {
       await this.#fetchIfUnknown(entry);
       const ownership = requireOwnership(entry.secret, owner, name);
       if (ownership === owner.metadata.uid && isDeepStrictEqual(entry.secret?.data, { ...data })) return;
@@ -93,7 +94,7 @@ export class SecretCache {
         for (const [key, entry] of this.#followed) {
           if (namespace !== undefined && parseKey(key).namespace !== namespace) continue;
           // In turn, because a fetch that is under way may have been answered before the list was.
-          void inTurn(entry, async () => {
+          void this.#turns.run(entry.key, async () => {
             if (entry.known && versions.get(key) !== entry.secret?.version) this.#schedule(entry, undefined);
           });
         }
@@ -102,7 +103,7 @@ export class SecretCache {
   }
 
   #follow(key: ResourceKey): Followed {
-    const entry = this.#followed.get(key) ?? { key, known: false, secret: undefined, turn: Promise.resolve() };
+    const entry = this.#followed.get(key) ?? { key, known: false, secret: undefined };
     this.#followed.set(key, entry);
     return entry;
   }
@@ -121,7 +122,7 @@ export class SecretCache {
       if (signal.aborted) break;
       this.#due.delete(entry);
       try {
-        await inTurn(entry, async () => {
+        await this.#turns.run(entry.key, async () => {
           const current = entry.known && version !== undefined && !isNewer(version, entry.secret?.version ?? "");
           if (!current) await this.#fetch(entry);
         });
@@ -149,12 +150,6 @@ export class SecretCache {
     entry.secret = secret;
     if (changed) this.#options.onChange(entry.key);
   }
-}
-
-function inTurn(entry: Followed, work: () => Promise<void>): Promise<void> {
-  const done = entry.turn.then(work);
-  entry.turn = done.catch(() => {});
-  return done;
 }
 
 function secretKeyOf({ metadata }: ApiObject): ResourceKey {

@@ -1,3 +1,4 @@
+import { RULES, type Rule } from "../fields.js";
 import type { KindDefinition } from "../kinds.js";
 import { API_VERSION, GROUP } from "../resource.js";
 import type { Schema } from "../validation/schema.js";
@@ -52,6 +53,14 @@ function structural(schema: object): Schema {
   return rewriteSchema(schema, (node) => {
     const known = withoutKeywords(node, "x-hookwright-");
     if (known.additionalProperties === false) delete known.additionalProperties;
+    if (node[RULES]) known[RULES] = node[RULES].map((rule) => seeingUntyped(rule, node));
     return known;
   });
+}
+
+/** The API server's CEL type for an object lacks the fields that may hold any value. Through `dyn` it finds them. */
+function seeingUntyped({ rule, message }: Rule, { properties }: Schema): Rule {
+  const reach = (test: string, field: string): string =>
+    properties?.[field] && !properties[field].type ? `has(dyn(self).${field})` : test;
+  return { rule: rule.replace(/has\(self\.(\w+)\)/g, reach), message };
 }

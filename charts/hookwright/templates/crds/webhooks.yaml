@@ -319,7 +319,7 @@ spec:
                       x-kubernetes-preserve-unknown-fields: true
                     predefined:
                       type: string
-                      description: One of Zammad's own payloads.
+                      description: One of Zammad's own payloads. `customPayload` outranks it.
                       enum:
                         - Slack
                         - Mattermost
@@ -364,8 +364,6 @@ spec:
                       description: A Secret with `token` and `baseUrl`. Without it Hookwright only receives.
                   description: A Zammad webhook with the triggers that call it.
                   x-kubernetes-validations:
-                    - rule: "(has(self.customPayload) ? 1 : 0) + (has(self.predefined) ? 1 : 0) <= 1"
-                      message: set at most one of customPayload, predefined
                     - rule: "!has(self.predefinedSettings) || has(self.predefined)"
                       message: predefinedSettings needs predefined
                     - rule: "!has(self.url) || has(self.credentialsRef)"
