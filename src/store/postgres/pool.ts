@@ -25,7 +25,8 @@ export class Server {
     this.#url = url.trim();
     // The parser's own error would quote the password.
     const parsed = /^postgres(ql)?:\/\//.test(this.#url) ? URL.parse(this.#url.replace("@/", "@localhost/")) : null;
-    if (!parsed) {
+    // An @ further on means that a bare / or # cut the password short, and left the rest of it in the path.
+    if (!parsed || `${parsed.pathname}${parsed.hash}`.includes("@")) {
       const form =
         "postgres://user:password@host:5432/database, with special characters in the password percent-encoded";
       throw new Problem("InvalidDatabaseUrl", `--database-url is not a PostgreSQL URL: write it as ${form}`, {
