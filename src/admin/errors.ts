@@ -17,6 +17,8 @@ const STATUS_OF_REASON: Readonly<Record<string, number>> = {
   NoSecret: 404,
   NotLoaded: 503,
   StoreUnavailable: 503,
+  DiskFull: 503,
+  Overloaded: 503,
 };
 
 /** What a provider or a destination answered. Its 401 or 404 is not the caller's. */

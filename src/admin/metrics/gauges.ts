@@ -1,10 +1,10 @@
 import type { Clock } from "../../core/clock.js";
 import type { DesiredState } from "../../origins/origin.js";
+import { isReady } from "../../reconcile/conditions.js";
 import { KINDS } from "../../resources/kinds.js";
 import { keyOf, parseKey } from "../../resources/resource.js";
 import type { Backlog } from "../../store/deliveries.js";
 import type { Store } from "../../store/store.js";
-import { conditionOf } from "../condition.js";
 import { withinPatience } from "../store-patience.js";
 import type { Family } from "./exposition.js";
 import { type Labels, type Sample, SeriesByKey } from "./series.js";
@@ -66,7 +66,7 @@ function backlogGauges({ state, clock }: MetricsOptions, backlogs: Backlog[]): F
 function resourceCounts(state: DesiredState): Sample[] {
   return Object.values(KINDS).flatMap(({ kind }) => {
     const all = state.list(kind);
-    const ready = all.filter((resource) => conditionOf(resource, "Ready")?.status === "True");
+    const ready = all.filter(isReady);
     return [
       { labels: { kind, ready: "true" }, value: ready.length },
       { labels: { kind, ready: "false" }, value: all.length - ready.length },

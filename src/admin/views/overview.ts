@@ -1,9 +1,9 @@
 import { redactUrls } from "../../core/redact.js";
 import { providerOf } from "../../providers/registry.js";
+import { conditionOf } from "../../reconcile/conditions.js";
 import { keyOf, type Resource, type ResourceKey, type Subscription } from "../../resources/resource.js";
 import type { Routes } from "../../routing/routes.js";
 import type { TrafficBucket } from "../../store/deliveries.js";
-import { conditionOf } from "../condition.js";
 import { TRAFFIC_STEPS } from "../limits.js";
 import type { FlowDestination, FlowNode, Traffic } from "../schemas/overview.js";
 import { isoTime, refOf } from "./common.js";

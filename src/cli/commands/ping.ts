@@ -1,7 +1,7 @@
 import { setTimeout as pause } from "node:timers/promises";
 import { Command } from "commander";
-import { conditionOf } from "../../admin/condition.js";
 import type { DeliveryDetail } from "../../admin/schemas/deliveries.js";
+import { conditionOf } from "../../reconcile/conditions.js";
 import type { Subscription, Webhook } from "../../resources/resource.js";
 import { type AdminClient, connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
 import { printJson, printLine } from "../client/output.js";

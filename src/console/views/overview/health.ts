@@ -1,0 +1,28 @@
+import type { ResourceRef } from "../../../admin/schemas/common.js";
+import type { FlowNode } from "../../../admin/schemas/overview.js";
+import type { Tone } from "../../components/badges.js";
+
+export function keyOf({ kind, namespace, name }: ResourceRef): string {
+  return `${kind}/${namespace}/${name}`;
+}
+
+export interface Health {
+  tone: Tone;
+  label: string;
+}
+
+export function healthOf(node: Pick<FlowNode, "ready" | "reason" | "suspended" | "warning">): Health {
+  if (node.suspended) return { tone: "idle", label: "Suspended" };
+  if (node.ready !== "True") return { tone: node.ready === "False" ? "bad" : "warn", label: node.reason };
+  return node.warning === null ? { tone: "ok", label: "Ready" } : { tone: "warn", label: "Warning" };
+}
+
+const URGENCY: Record<Tone, number> = { bad: 0, warn: 1, idle: 2, ok: 2 };
+
+export function urgencyOf(node: FlowNode): number {
+  return URGENCY[healthOf(node).tone];
+}
+
+export function needsAttention(node: FlowNode): boolean {
+  return urgencyOf(node) < URGENCY.ok;
+}
