@@ -3,6 +3,7 @@ import type { ReceivedEvent } from "../../core/event.js";
 import { stringifyJson } from "../../core/exact-json.js";
 import { type Json, listAt, textAt } from "../../core/json.js";
 import { plural } from "../../core/text.js";
+import { htmlToText } from "../../providers/html-text.js";
 import type { Summary } from "../../providers/summary.js";
 import { parseKey } from "../../resources/resource.js";
 
@@ -17,9 +18,10 @@ function summarizeEmail(email: Json): Summary {
   const sender = textAt(email, "from");
   const recipients = listAt(email, "to").filter((address) => typeof address === "string");
   const files = listAt(email, "attachments").map((file) => textAt(file, "filename") ?? "unnamed");
+  const html = textAt(email, "html");
   return {
     title: `Email: ${textAt(email, "subject") ?? "(no subject)"}`,
-    text: textAt(email, "text"),
+    text: textAt(email, "text") ?? (html && htmlToText(html)),
     author: sender ? { name: sender } : undefined,
     colour: "info",
     fields: [

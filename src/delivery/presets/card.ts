@@ -1,5 +1,7 @@
 import { codePointLength, printable, truncate } from "../../core/text.js";
+import { parseHttpUrl } from "../../providers/credentials.js";
 import type { Colour, Summary } from "../../providers/summary.js";
+import { joined } from "../../providers/wording.js";
 import { PRESET_LIMITS } from "./limits.js";
 
 export type Escape = (text: string) => string;
@@ -53,14 +55,13 @@ export function isShort(value: string): boolean {
 }
 
 export function byline({ author, context }: Card): string | undefined {
-  return [author?.name, context].filter(Boolean).join(" · ") || undefined;
+  return joined(" · ", author?.name, context) || undefined;
 }
 
 /** The URL in its normal form, if it is http(s). One with a user name is refused: `https://github.com@example.net`. */
 export function webLink(text: string | undefined): string | undefined {
-  if (!text || text.length > PRESET_LIMITS.link || !URL.canParse(text)) return undefined;
-  const { protocol, username, password, href } = new URL(text);
-  return /^https?:$/.test(protocol) && !username && !password && href.length <= PRESET_LIMITS.link ? href : undefined;
+  const href = text && text.length <= PRESET_LIMITS.link ? parseHttpUrl(text)?.href : undefined;
+  return href && href.length <= PRESET_LIMITS.link ? href : undefined;
 }
 
 function fitLine(text: string | undefined, limit: number, escapeText: Escape): string | undefined {

@@ -1,5 +1,5 @@
 /**
- * In code points, after escaping. One set serves every target: the texts add up to 4504, which is under Discord's
+ * In code points, after escaping. One set serves every target: the texts add up to 4556, which is under Discord's
  * 6000 for a message and, at four bytes each, leaves room for the rest of a card in Teams' 28 kB.
  */
 export const PRESET_LIMITS = {
@@ -7,8 +7,8 @@ export const PRESET_LIMITS = {
   text: 1500,
   author: 100,
   context: 200,
-  fields: 8,
+  fields: 10,
   fieldName: 50,
-  fieldValue: 256,
+  fieldValue: 200,
   link: 2048,
 } as const;

@@ -16,7 +16,7 @@ export function aroundUrls(text: string, escapeText: Escape): string {
 
 /** Breaks `@name`, `<!channel>`, `<@id>`, `<#id>` and `<url|label>`. Email addresses stay whole. */
 export function breakMentions(text: string): string {
-  return text.replace(/(?<![A-Za-z0-9])@(?=\S)|<(?=\S)/g, `$&${BREAK}`);
+  return text.replace(/(?<![a-z\d])@(?=\S)|@(?![a-z\d][\w-]*\.[a-z]{2}|\s|$)|<(?=\S)/gi, `$&${BREAK}`);
 }
 
 /** Breaks what starts a heading, list, quote, rule or indented code in Markdown. */

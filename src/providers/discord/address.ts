@@ -1,4 +1,4 @@
-import { Problem } from "../../core/problem.js";
+import { invalidCredentials, parseHttpUrl } from "../credentials.js";
 
 /** The key of a webhook's URL, in a credentials Secret and in the generated one. */
 export const URL_KEY = "url";
@@ -37,25 +37,6 @@ export function formatWebhookUrl({ baseUrl, id, token, threadId }: WebhookAddres
   return `${baseUrl}/webhooks/${id}/${token}${threadId ? `?thread_id=${threadId}` : ""}`;
 }
 
-export function parseBaseUrl(text: string): string {
-  const url = parseHttpUrl(text);
-  if (!url || url.search) {
-    throw invalidCredentials(
-      "The Secret's baseUrl must be an http(s) URL with no query or password, such as https://discord.com/api.",
-    );
-  }
-  return url.origin + withoutVersion(url.pathname);
-}
-
-export function invalidCredentials(message: string): Problem {
-  return new Problem("InvalidCredentials", message, { terminal: true });
-}
-
-function parseHttpUrl(text: string): URL | undefined {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  return url && /^https?:$/.test(url.protocol) && !url.username && !url.password ? url : undefined;
-}
-
-function withoutVersion(path: string): string {
-  return path.replace(/(\/v\d+)?\/?$/, "");
+export function withoutVersion(base: string): string {
+  return base.replace(/(\/v\d+)?\/?$/, "");
 }

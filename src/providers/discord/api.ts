@@ -7,13 +7,13 @@ import { messageOf, Problem } from "../../core/problem.js";
 import { redactSecrets } from "../../core/redact.js";
 import { USER_AGENT } from "../../core/version.js";
 import type { ProviderRuntime } from "../manager.js";
+import { readReply } from "../read-reply.js";
 import { API_VERSION } from "./address.js";
 import type { Credentials } from "./credentials.js";
 import { Refusal } from "./refusal.js";
 import { parseReply, retryAfterOf } from "./replies.js";
 
 const LONGEST_SLEEP_MS = 3000;
-const LARGEST_REPLY_BYTES = 8 * 1024 * 1024;
 const CREDENTIALS_CACHED = 1000;
 
 export interface ApiRequest {
@@ -94,14 +94,7 @@ export class DiscordApi {
     const { clock, dispatcher } = this.#runtime;
     if (clock.now() < this.#blockedUntil) throw rateLimited(this.#blockedUntil - clock.now());
     const { statusCode, headers, body } = await request(url, { ...init, dispatcher });
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of body) {
-      size += chunk.length;
-      if (size > LARGEST_REPLY_BYTES) throw new Error("the reply is larger than 8 MiB");
-      chunks.push(chunk);
-    }
-    const bytes = Buffer.concat(chunks);
+    const bytes = await readReply(body);
     if (statusCode === 429) {
       const waitMs = retryAfterOf(headers, parseReply(bytes));
       this.#blockedUntil = clock.now() + waitMs;
@@ -109,7 +102,7 @@ export class DiscordApi {
     }
     if (statusCode >= 300 && statusCode < 400) throw new Error("the reply is a redirect; check the Secret's baseUrl");
     const pairs = Object.entries(headers).map(([name, value]): [string, string] => [name, String(value)]);
-    return new Response(size > 0 ? bytes : null, { status: statusCode, headers: pairs });
+    return new Response(bytes.length > 0 ? bytes : null, { status: statusCode, headers: pairs });
   }
 
   #problemOf(error: unknown, purpose: string): Problem {
