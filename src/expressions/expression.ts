@@ -6,6 +6,7 @@ import { withBudget } from "./budget.js";
 import { createEnvironment } from "./environment.js";
 import { ExpressionError } from "./expression-error.js";
 import { MAX_MESSAGE_LENGTH, MAX_SOURCE_LENGTH } from "./limits.js";
+import { rememberLatest } from "./remember-latest.js";
 import { adjust, bound, nodesOf } from "./syntax-tree.js";
 import { JsonMap, toCel, toJson } from "./values.js";
 
@@ -29,7 +30,7 @@ const ALL_VARIABLES: readonly VariableName[] = ["body", "headers", "query", "eve
 const QUOTED_LENGTH = 60;
 
 const environments = new Map<string, Environment>();
-const scopes = new WeakMap<Variables, Scope>();
+const scopeOf = rememberLatest((variables: Variables) => new Scope(variables));
 
 /** Compiling and evaluating both throw ExpressionError. */
 export function compileExpression(source: string, names: readonly VariableName[] = ALL_VARIABLES): Expression {
@@ -99,15 +100,6 @@ function environmentOf(names: readonly VariableName[]): Environment {
   const environment = environments.get(names.join()) ?? createEnvironment(names);
   environments.set(names.join(), environment);
   return environment;
-}
-
-function scopeOf(variables: Variables): Scope {
-  let scope = scopes.get(variables);
-  if (!scope) {
-    scope = new Scope(variables);
-    scopes.set(variables, scope);
-  }
-  return scope;
 }
 
 /** One event's variables as CEL values, shared by every expression that reads the event. */

@@ -3,6 +3,7 @@ import { parseJson } from "../core/exact-json.js";
 import type { Json } from "../core/json.js";
 import { messageOf } from "../core/problem.js";
 import type { Variables } from "../expressions/expression.js";
+import { rememberLatest } from "../expressions/remember-latest.js";
 import { providerNamed } from "../providers/registry.js";
 import { parseKey } from "../resources/resource.js";
 
@@ -18,32 +19,15 @@ export interface Content {
 
 type Readable = HttpMessage & Pick<ReceivedEvent, "provider">;
 
-const contents = new WeakMap<Readable, Content>();
-const variables = new WeakMap<ReceivedEvent, Variables>();
-
 /** JSON whatever the content type says, else a form's fields, else the text. An empty body is null. Never throws. */
-export function contentOf(event: Readable): Content {
-  let content = contents.get(event);
-  if (!content) {
-    content = read(event);
-    contents.set(event, content);
-  }
-  return content;
-}
+export const contentOf: (event: Readable) => Content = rememberLatest(read);
 
-/** Parsed once for each event object, and shared: do not change it. */
+/** Shared by all who read the event in one go: do not change it. */
 export function payloadOf(event: Readable): Json {
   return contentOf(event).value;
 }
 
-export function variablesOf(event: ReceivedEvent): Variables {
-  let found = variables.get(event);
-  if (!found) {
-    found = new EventVariables(event);
-    variables.set(event, found);
-  }
-  return found;
-}
+export const variablesOf: (event: ReceivedEvent) => Variables = rememberLatest((event) => new EventVariables(event));
 
 class EventVariables implements Variables {
   readonly headers: Variables["headers"];

@@ -1,4 +1,4 @@
-import { type Json, textAt } from "../../core/json.js";
+import { textAt } from "../../core/json.js";
 import { compileExpression, type Variables } from "../../expressions/expression.js";
 import { inField } from "../../expressions/expression-error.js";
 import { textOf } from "../../expressions/values.js";
@@ -37,18 +37,15 @@ function open(block: GenericBlock): Inbox {
     secretHeaders,
     verify,
     identify(request, payload) {
-      const { headers, query } = request;
-      const variables = {
-        headers,
-        query,
+      const variables = (): Variables => ({
+        body: payload(),
+        headers: request.headers,
+        query: request.query,
         event: {},
-        get body(): Json {
-          return payload();
-        },
-      };
+      });
       return {
-        type: typeOf?.(variables) ?? textAt(payload(), "type") ?? "event",
-        externalId: idOf ? idOf(variables) : standardHeader(request, "id"),
+        type: typeOf?.(variables()) ?? textAt(payload(), "type") ?? "event",
+        externalId: idOf ? idOf(variables()) : standardHeader(request, "id"),
       };
     },
   };
