@@ -37,7 +37,7 @@ export const MANIFEST_NAME = /\.(ya?ml|json)$/i;
 
 /** Hidden entries include a ConfigMap's `..data`. Other swap and backup files do not end like a manifest. */
 function isSkipped(name: string): boolean {
-  return /^[.#~]/.test(name) || name === "node_modules" || name === "__MACOSX";
+  return /^[.#~]/.test(name) || ["node_modules", "__MACOSX", "lost+found"].includes(name);
 }
 
 /** Files that were parsed before, by path. One whose version is unchanged is not read again. */

@@ -14,7 +14,7 @@ import {
   type StatusOf,
 } from "../../resources/resource.js";
 import type { Store } from "../../store/store.js";
-import { formatDiagnostic } from "../files/diagnostic.js";
+import { fileError, formatDiagnostic } from "../files/diagnostic.js";
 import { invalidManifests, type ManifestSet } from "../files/manifest-set.js";
 import type { Origin } from "../origin.js";
 import { Absences } from "./absences.js";
@@ -232,8 +232,10 @@ export class LocalOrigin implements Origin {
     this.#taken = set;
     const gone = this.#absences.confirm(missing, readAt);
     if (this.#absences.unsettled) this.#readAgain(this.#source.settleMs);
-    const kept = [...gaps].map((gap) => `${formatDiagnostic(gap)}, so what it declared is kept until it is removed`);
-    this.#problems.set("manifests", [...set.errors.map(formatDiagnostic), ...kept]);
+    const kept = [...gaps].map(({ file, message }) =>
+      fileError(file, `${message}, so what it declared is kept until it is removed`),
+    );
+    this.#problems.set("manifests", [...set.errors, ...kept].map(formatDiagnostic));
     // Secrets first, so that a new resource finds the one that came with it.
     for (const key of this.#documents.update(set, gone)) this.#changes.notify(key);
 

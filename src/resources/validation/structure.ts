@@ -29,7 +29,9 @@ function prepared(schema: Schema | undefined, value: unknown): unknown {
   if (typeof value === "string" && schema.maxLength) return value.slice(0, 2 * schema.maxLength + 1);
   if (Array.isArray(value)) return value.map((item) => prepared(schema.items, item));
   if (!isJsonObject(value)) return value;
-  const kept = Object.entries(value).filter(([name, member]) => member !== null || !memberSchema(schema, name));
+  const kept = Object.entries(value).filter(
+    ([name, member]) => (member ?? null) !== null || !memberSchema(schema, name),
+  );
   return Object.fromEntries(kept.map(([name, member]) => [name, prepared(memberSchema(schema, name), member)]));
 }
 

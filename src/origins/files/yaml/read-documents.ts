@@ -13,6 +13,13 @@ function normalized(text: string): string {
   return text.replace(/\r\n?/g, "\n").replace(/^\uFEFF+/gm, "");
 }
 
+const SEPARATOR = "--- ";
+
+/** kubectl also takes JSON objects in a row, as jq prints them. Separating them adds no line. */
+function separateJsonObjects(text: string): string {
+  return text.startsWith("{") ? text.replace(/(?<=\})\n+(?=\{)/g, `$&${SEPARATOR}`) : text;
+}
+
 /** The parser's tokens, with the limits checked as it goes: composing them is recursive. */
 function* boundedTokens(text: string, parser: Parser, positionAt: (offset: number) => Position): Generator<CST.Token> {
   let count = 0;
@@ -42,13 +49,15 @@ function refuseControlCharacters(text: string): void {
 
 /** The documents of a YAML or JSON text, one at a time, without the empty ones. Throws a ContentError. */
 export function* readDocuments(source: string): Generator<YamlDocument> {
-  const text = normalized(source);
-  refuseControlCharacters(text);
+  const written = normalized(source);
+  refuseControlCharacters(written);
+  const text = separateJsonObjects(written);
   const lines = new LineCounter();
   lines.addNewLine(0);
   const positionAt = (offset: number): Position => {
     const { line, col } = lines.linePos(offset);
-    return { line, column: col };
+    const shifted = text.length > written.length && text.startsWith(SEPARATOR, offset - col + 1);
+    return { line, column: shifted ? Math.max(1, col - SEPARATOR.length) : col };
   };
   const builder = new ValueBuilder(positionAt);
   // Scalars are typed by the builder. It also finds repeated keys, for which the composer takes quadratic time.
