@@ -1,10 +1,11 @@
 import type { Clock } from "../core/clock.js";
+import { KeyedLock } from "../core/keyed-lock.js";
 import type { ResourceKey } from "../resources/resource.js";
 import type { Bin, Bins, CapturedRequest, FileEntry, RequestSummary, RequestWindow } from "../store/bins/bins.js";
 import { ApiError, comeBackLater } from "./api-error.js";
 import { parseEmail } from "./email/parse-email.js";
 import { parseForm } from "./form.js";
-import { SEARCH } from "./limits.js";
+import { SEARCHES } from "./limits.js";
 import { type Paging, readChoice, readPaging } from "./paging.js";
 import { firstValue } from "./pairs.js";
 import { type RequestRecord, toRecord } from "./request-record.js";
@@ -17,14 +18,15 @@ export interface RequestPage extends Paging {
   total: number;
 }
 
-const SCAN_STEP = 1000;
+const SCAN_STEP = 500;
 const UUID = /^[0-9a-f-]{36}$/i;
 
 /** Lists, searches and opens a bin's requests, for Webhook.site's API and the admin API alike. Throws `ApiError`. */
 export class BinReader {
   readonly #bins: Bins;
   readonly #clock: Clock;
-  readonly #searches = new Slots(2 * SEARCH.concurrent, SEARCH.concurrent);
+  readonly #searches = new Slots(SEARCHES.total, SEARCHES.perBin);
+  readonly #turns = new KeyedLock();
 
   constructor(bins: Bins, clock: Clock) {
     this.#bins = bins;
@@ -41,8 +43,12 @@ export class BinReader {
     const { offset, perPage } = paging;
     const { filter, order } = this.#select(parameters);
     if (filter.matches) {
-      const found = await this.#scan(bin, filter, order);
-      return { ...paging, summaries: found.slice(offset, offset + perPage), total: found.length };
+      const found: RequestPage = { ...paging, summaries: [], total: 0 };
+      for await (const summary of this.#scan(bin, filter, order)) {
+        if (found.total >= offset && found.summaries.length < perPage) found.summaries.push(summary);
+        found.total += 1;
+      }
+      return found;
     }
     const { requests } = this.#bins;
     const whole = filter.range.from === ALL_TIME.from && filter.range.to === ALL_TIME.to;
@@ -53,9 +59,11 @@ export class BinReader {
   }
 
   /** Like `page`, for all pages at once. */
-  matching(bin: Bin, parameters: Parameters): Promise<RequestSummary[]> {
+  async matching(bin: Bin, parameters: Parameters): Promise<RequestSummary[]> {
     const { filter, order } = this.#select(parameters);
-    return this.#scan(bin, filter, order);
+    const found: RequestSummary[] = [];
+    for await (const summary of this.#scan(bin, filter, order)) found.push(summary);
+    return found;
   }
 
   /** Without `bodies`, `content` is empty. */
@@ -93,19 +101,20 @@ export class BinReader {
     return { filter: compileFilter(parameters, Math.floor(this.#clock.now())), order };
   }
 
-  /** In short reads, so that a search of a large bin holds up neither the database nor this process. */
-  async #scan(bin: Bin, filter: Filter, order: RequestWindow["order"]): Promise<RequestSummary[]> {
+  /** Searches take turns in short steps, so that one in a large bin holds up neither the database nor the others. */
+  async *#scan(bin: Bin, filter: Filter, order: RequestWindow["order"]): AsyncIterable<RequestSummary> {
     const release = this.#searches.take(bin.uuid);
     if (!release) throw comeBackLater(429, "Too many searches are running: try again");
+    const range = { ...filter.range, to: Math.min(filter.range.to, bin.lastSorting) };
     try {
-      const found: RequestSummary[] = [];
-      const to = Math.min(filter.range.to, bin.lastSorting);
-      for (let from = filter.range.from; from <= to; ) {
-        const step = await this.#bins.requests.list(bin.uuid, { from, to, order: "oldest", limit: SCAN_STEP });
-        found.push(...(await this.#sift(bin, step, filter)));
-        from = (step[SCAN_STEP - 1]?.sorting ?? to) + 1;
+      for (;;) {
+        const step = await this.#bins.requests.list(bin.uuid, { ...range, order, limit: SCAN_STEP });
+        yield* await this.#turns.run("sift", () => this.#sift(bin, step, filter));
+        const last = step[SCAN_STEP - 1];
+        if (!last) return;
+        if (order === "newest") range.to = last.sorting - 1;
+        else range.from = last.sorting + 1;
       }
-      return order === "newest" ? found.reverse() : found;
     } finally {
       release();
     }

@@ -14,7 +14,7 @@ import type { Recorder } from "./recorder.js";
 
 const TIMEOUT_MS = 30_000;
 /** The CaptureToken exists, and the leader has yet to make its bin. */
-const NOT_YET: SendOutcome = { result: "throttled", retryAfterMs: 250 };
+const NOT_YET: SendOutcome = { result: "throttled", retryAfterMs: 1000 };
 
 export interface CaptureDestinationOptions {
   bins: Bins;

@@ -24,7 +24,8 @@ export const PARSED = { fields: 1000, files: 100, textLength: MIB, nameLength: 2
 
 export const DELAYED_REPLIES = { total: 1000, perBin: 100 } as const;
 export const PAGE = { size: 50, maxSize: 100 } as const;
-export const SEARCH = { length: 500, terms: 32, depth: 8, textLength: MIB, concurrent: 4 } as const;
+export const SEARCH = { length: 500, terms: 32, depth: 8, textLength: MIB } as const;
+export const SEARCHES = { total: 128, perBin: 32 } as const;
 export const PASSWORD = { length: 256, guesses: { count: 10, windowMs: MINUTE_MS }, waiting: 32 } as const;
 
 /** How many bins an event may pass through while their Subscriptions still run. */

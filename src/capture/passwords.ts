@@ -1,4 +1,5 @@
 import { randomBytes, scrypt } from "node:crypto";
+import { KeyedLock } from "../core/keyed-lock.js";
 import { secureEquals } from "../core/secure-compare.js";
 import { comeBackLater } from "./api-error.js";
 import { PASSWORD } from "./limits.js";
@@ -9,7 +10,7 @@ const KEY_BYTES = 32;
 
 /** Hashes with scrypt, one at a time: the thread pool also serves files and DNS. */
 export class Passwords {
-  #last: Promise<unknown> = Promise.resolve();
+  readonly #turns = new KeyedLock();
   #waiting = 0;
 
   async hash(password: string): Promise<string> {
@@ -30,11 +31,9 @@ export class Passwords {
           error ? reject(error) : resolve(key.toString("base64")),
         ),
       );
-    const turn = this.#last.then(run, run);
-    this.#last = turn;
     this.#waiting += 1;
     try {
-      return await turn;
+      return await this.#turns.run("scrypt", run);
     } finally {
       this.#waiting -= 1;
     }

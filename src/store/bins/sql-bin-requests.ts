@@ -49,7 +49,9 @@ export class SqlBinRequests implements BinRequests {
     const queue = [...summaries];
     while (queue.length > 0) {
       const sortings = takeBatch(queue).map((summary) => summary.sorting);
-      const rows = await requestsIn(this.#db, bin, {})
+      const rows = await this.#db
+        .selectFrom("bin_requests")
+        .where("bin", "=", bin)
         .where("sorting", "in", sortings)
         .select([...SUMMARY, "bin", "updated_at", "note", "details"])
         .$if(bodies, (query) => query.select("body"))
