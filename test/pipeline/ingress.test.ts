@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { startHookwright } from "../support/hookwright.js";
 import { secret, subscription, webhook } from "../support/manifests.js";
 import { startReceiver } from "../support/receiver.js";
+import { STORES } from "../support/stores.js";
 import { post, standardHeaders, whsec } from "./events.js";
 
 const SECRET = whsec("inbound");
@@ -22,7 +23,6 @@ beforeAll(async () => {
       webhook("open", { generic: { verify: "none" }, dedupeWindow: "0s" }),
       webhook("late", { generic: {}, secretRef: { name: "late", key: "in" } }),
       webhook("chat", { discord: { credentialsRef: { name: "absent" } } }),
-      subscription("all", { sources: [{ webhook: "signed" }], destination: to("/all") }),
       subscription("big", { sources: [{ webhook: "open" }], filter: "body.total > 10", destination: to("/big") }),
     ],
   });
@@ -97,15 +97,6 @@ describe("a hook", () => {
     expect((await stored(await signed("kept", "{}"))).headers["webhook-signature"]).toMatch(/^v1,/);
   });
 
-  it("passes on whatever an authentic sender sends", async () => {
-    const bodies = ['{"broken": ', "", "[".repeat(100_000), '{"type":"a\\u0000\\ud800"}'].map((text) =>
-      Buffer.from(text),
-    );
-    bodies.push(Buffer.from([0xff, 0xfe, 0x00, 0x80]));
-    for (const [index, body] of bodies.entries()) expect((await signed(`odd-${index}`, body)).status).toBe(202);
-    await expect.poll(() => bodies.filter((body) => !arrivals("/all").some((got) => got.equals(body)))).toEqual([]);
-  });
-
   it("counts a filter that fails in the Subscription's status", async () => {
     for (const body of [{ total: 5 }, { sum: 50 }, { total: 50 }]) await post(server.hookUrl("open"), body);
     await expect.poll(() => arrivals("/big").map(String)).toEqual(['{"total":50}']);
@@ -121,5 +112,28 @@ describe("a hook", () => {
     await expect.poll(async () => (await post(server.hookUrl("brief"), {})).status).toBe(401);
     server.remove("brief.yaml");
     await expect.poll(async () => (await post(server.hookUrl("brief"), {})).status).toBe(404);
+  });
+});
+
+describe.each(STORES)("on $name", ({ fresh }) => {
+  it("whatever an authentic sender sends is passed on, and whatever comes back is recorded", async () => {
+    const odd = await startReceiver();
+    odd.answer((_, response) => response.end(Buffer.from([0x00, 0xed, 0xa0, 0x80])));
+    const destination = { http: { url: odd.url } };
+    const own = await startHookwright({
+      flags: (await fresh()).flags,
+      manifests: [
+        webhook("in", { generic: { verify: "none", eventId: "body.type" } }),
+        subscription("all", { sources: [{ webhook: "in" }], orderBy: "body.type", destination }),
+        subscription("none", { sources: [{ webhook: "in" }], filter: "query[body.type] == 1", destination }),
+      ],
+    });
+    const texts = ['{"broken": ', "", "[".repeat(100_000), '{"type":"a\\u0000\\ud800"}'];
+    const bodies = [...texts.map((text) => Buffer.from(text)), Buffer.from([0xff, 0xfe, 0x00, 0x80])];
+    for (const body of bodies) expect((await post(`${own.hookUrl("in")}?a%00=%00%ff`, body)).status).toBe(202);
+    const arrived = (await odd.received(bodies.length)).map(({ body }) => body);
+    expect(arrived.sort(Buffer.compare)).toEqual(bodies.sort(Buffer.compare));
+    await expect.poll(async () => (await own.status("Subscription", "all"))?.deliveries?.succeeded).toBe(5);
+    await expect.poll(async () => (await own.status("Subscription", "none"))?.filterErrors).toBe(5);
   });
 });
