@@ -27,6 +27,7 @@ export interface LoggedRequest {
   /** Such as `PATCH /webhooks/{id}/{token}`. */
   endpoint?: string;
   version: number;
+  time?: number;
   query: Record<string, string>;
   headers: IncomingHttpHeaders;
   body?: Call["body"];
@@ -115,8 +116,7 @@ export class DiscordSimulator extends World {
     const entry: LoggedRequest = { method, path, endpoint: route?.endpoint, version: Number(version), query, headers };
     const reply =
       this.#fault(entry) ?? (await this.#answer(entry, route?.pattern.exec(`${method} ${path}`).groups, bytes));
-    entry.status = reply.status;
-    this.requests.push(entry);
+    this.requests.push({ ...entry, status: reply.status, time: this.#clock.now() });
     if (entry.endpoint === CREATE && reply.status === 200) await this.#hold?.();
     const isText = typeof reply.body === "string";
     const type = reply.body === undefined ? {} : { "content-type": isText ? "text/html" : "application/json" };

@@ -21,7 +21,7 @@ class Bucket {
     if (!(remaining >= 0) || resetMs === undefined) return;
     // Replies can overtake each other, so within a window the lowest count holds.
     this.#remaining = now < this.#resetAt ? Math.min(this.#remaining, remaining) : remaining;
-    this.#resetAt = now + resetMs;
+    this.#resetAt = Math.max(this.#resetAt, now + resetMs);
     this.#limit = Math.max(1, Number(headers["x-ratelimit-limit"]) || remaining + 1);
   }
 }
