@@ -125,7 +125,7 @@ spec:
                   maxLength: 24
                   pattern: ^([0-9]{1,6}(ms|s|m|h|d)){1,3}$
                   x-kubernetes-validations:
-                    - rule: self.matches('[1-9][0-9]*d') || (!self.contains('d') && duration(self) >= duration('1s'))
+                    - rule: self.matches('[1-9][0-9]*[dh]') || (!self.contains('d') && duration(self) >= duration('1s'))
                       message: must be at least 1s
                 requestLimit:
                   type: integer

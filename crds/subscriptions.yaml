@@ -293,7 +293,7 @@ spec:
                           maxLength: 24
                           pattern: ^([0-9]{1,6}(ms|s|m|h|d)){1,3}$
                           x-kubernetes-validations:
-                            - rule: self.matches('[1-9][0-9]*d') || (!self.contains('d') && duration(self) >= duration('100ms'))
+                            - rule: self.matches('[1-9][0-9]*[dh]') || (!self.contains('d') && duration(self) >= duration('100ms'))
                               message: must be at least 100ms
                             - rule: "!self.contains('d') && duration(self) <= duration('5m')"
                               message: must be at most 5m
@@ -504,7 +504,7 @@ spec:
                       maxLength: 24
                       pattern: ^([0-9]{1,6}(ms|s|m|h|d)){1,3}$
                       x-kubernetes-validations:
-                        - rule: self.matches('[1-9][0-9]*d') || (!self.contains('d') && duration(self) >= duration('100ms'))
+                        - rule: self.matches('[1-9][0-9]*[dh]') || (!self.contains('d') && duration(self) >= duration('100ms'))
                           message: must be at least 100ms
                   description: A limit over a sliding window. Excess waits; none is dropped.
                 concurrency:

@@ -36,7 +36,7 @@ export class ResourceWriter {
   async hold(resource: Resource): Promise<void> {
     if (await this.#setFinalizer(resource, true)) return;
     // The caller is about to create a remote hook, which nothing would ever delete.
-    throw new Problem("Deleted", `${keyOf(resource)} was deleted before it could be held`);
+    throw new Problem("ResourceGone", `${keyOf(resource)} was deleted before it could be held`);
   }
 
   async release(resource: Resource): Promise<void> {
