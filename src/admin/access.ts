@@ -19,7 +19,8 @@ export class Access {
   }
 
   identify(authorization: string | undefined): "apiKey" | "session" | undefined {
-    const token = /^Bearer +(.+)$/i.exec(authorization ?? "")?.[1];
+    // GitHub's clients say `token`.
+    const token = /^(?:Bearer|token) +(.+)$/i.exec(authorization ?? "")?.[1];
     if (token === undefined) return undefined;
     if (secureEquals(token, this.#apiKey)) return "apiKey";
     return this.#isSigned("session", token) ? "session" : undefined;

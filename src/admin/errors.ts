@@ -5,7 +5,7 @@ import { redactUrls } from "../core/redact.js";
 import { truncate } from "../core/text.js";
 import type { Store } from "../store/store.js";
 import type { AdminContext } from "./context.js";
-import type { ErrorReply } from "./schemas/common.js";
+import { type ErrorReply, WITHOUT_NUL } from "./schemas/common.js";
 import { withinPatience } from "./store-patience.js";
 
 const STATUS_OF_REASON: Readonly<Record<string, number>> = {
@@ -85,10 +85,11 @@ export async function describeFailure(error: unknown, { store, logger }: AdminCo
 export function invalidRequest([first]: FastifySchemaValidationError[], part: string): Problem {
   const noun = part === "body" ? "field" : "parameter";
   const subject = first?.instancePath ? `The ${noun} ${first.instancePath.slice(1)}` : `The ${part}`;
-  const { additionalProperty, allowedValues, format } = first?.params ?? {};
+  const { additionalProperty, allowedValues, format, pattern } = first?.params ?? {};
   let message = `${subject} ${first?.message}.`;
   if (additionalProperty !== undefined) message = `Unknown ${noun} "${truncate(String(additionalProperty), 60)}".`;
   if (Array.isArray(allowedValues)) message = `${subject} must be one of ${allowedValues.join(", ")}.`;
+  if (pattern === WITHOUT_NUL) message = `${subject} must not hold a NUL character.`;
   if (format === "date-time") message = `${subject} must be a time such as 2026-01-31T09:00:00Z.`;
   return new Problem("InvalidRequest", message);
 }

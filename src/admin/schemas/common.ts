@@ -35,9 +35,11 @@ export function textMap(description: string): Type.TUnsafe<Record<string, string
   return Type.Unsafe({ type: "object", description, additionalProperties: { type: "string" } });
 }
 
+export const WITHOUT_NUL = "^[^\\u0000]*$";
+
 /** Text that reaches a query. PostgreSQL refuses a NUL in one. */
 export function term(description: string, maxLength = 253): Type.TString {
-  return Type.String({ description, minLength: 1, maxLength, pattern: "^[^\\u0000]*$" });
+  return Type.String({ description, minLength: 1, maxLength, pattern: WITHOUT_NUL });
 }
 
 export const namespaceParams = fields({ namespace: term("The namespace.") });

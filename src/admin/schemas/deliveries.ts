@@ -63,6 +63,7 @@ const attempt = fields(
     status_code: count("The answer's HTTP status, 0 where there was none."),
     cause,
     message: nullable(string("Why it failed.")),
+    counted: boolean("False for a probe, or a try that met a rate limit or a 410: it used up no retry."),
     request: nullable(
       fields(
         { method: string("The method."), url: string("The URL, without secrets."), headers, body: nullable(body) },

@@ -52,7 +52,8 @@ export function deliveryView(delivery: Delivery): DeliveryItem {
   };
 }
 
-function attemptView({ startedAt, durationMs, statusCode, failure, request, response }: Attempt): AttemptView {
+function attemptView(attempt: Attempt): AttemptView {
+  const { startedAt, durationMs, statusCode, failure, request, response } = attempt;
   const body = request?.body === undefined ? null : textBody(request.body, request.truncated);
   return {
     started_at: isoTime(startedAt),
@@ -60,6 +61,7 @@ function attemptView({ startedAt, durationMs, statusCode, failure, request, resp
     status_code: statusCode ?? 0,
     cause: failure?.cause ?? null,
     message: failure?.message ?? null,
+    counted: !attempt.uncounted,
     request: request ? { method: request.method, url: request.url, headers: request.headers, body } : null,
     response: response ? { headers: response.headers, body: textBody(response.body, response.truncated) } : null,
   };

@@ -57,7 +57,7 @@ const pingSubscription: Pinger = async (client, name) => {
     const known = { id, statusCode: delivery.status_code || undefined };
     if (delivery.state === "succeeded") return { state: "succeeded", ...known };
     // The first attempt is the answer, though the delivery is retried like any other.
-    if (delivery.state === "failed" || delivery.attempts > 0)
+    if (delivery.state === "failed" || attempt)
       return { state: "failed", ...known, message: attempt?.message ?? delivery.status };
     return { state: "pending", id, message: whyWaiting(await client.get(path)) };
   };

@@ -84,12 +84,13 @@ function Details({ delivery }: { delivery: DeliveryDetail }): VNode {
 }
 
 function Attempts({ log }: { log: AttemptView[] }): VNode {
-  const entries = log.map(({ started_at, duration, status_code, cause, message, response }, index) => (
+  const entries = log.map(({ started_at, duration, status_code, cause, message, counted, response }, index) => (
     <details class="attempt" key={started_at} open={index === log.length - 1}>
       <summary>
         <b>Attempt {index + 1}</b>
         <Badge tone={cause ? "bad" : "ok"}>{status_code ? `${status_code}` : (cause ?? "OK")}</Badge>
         <span class="muted">
+          {!counted && "not counted · "}
           {formatSeconds(duration)} · <Age time={started_at} />
         </span>
       </summary>
