@@ -64,3 +64,11 @@ export function publicUrlOption(): Option {
     throw new InvalidArgumentError("Give a URL such as https://hooks.example.com, with no query or credentials.");
   });
 }
+
+export function durationOption(flags: string, description: string, fallback: string, shortest = "0s"): Option {
+  const parse = (text: string): number => {
+    if (durationMs(text) < parseDuration(shortest)) throw new InvalidArgumentError(`Give at least ${shortest}.`);
+    return durationMs(text);
+  };
+  return option(flags, description).argParser(parse).default(parseDuration(fallback), fallback);
+}

@@ -16,7 +16,6 @@ const WRITES = ["Created", "Recreated", "Updated", "Deleted"];
 
 export interface ApplyOptions extends OneShotOptions {
   writeSecrets?: boolean;
-  timeout: number;
 }
 
 /** Only a leader may write to providers, and a running server is one. */

@@ -46,11 +46,11 @@ export async function convergeOnce(run: Convergence): Promise<ApplyResult[]> {
   };
   const onOutcome = (resource: Resource, outcome: Outcome): void => {
     const key = keyOf(resource);
-    if ("settled" in outcome)
-      return record({ resource: key, ok: true, reason: outcome.settled.reason, message: outcome.settled.message });
-    const { reason, message, terminal } = outcome.problem;
-    if (reason !== "RateLimited") failures.set(key, (failures.get(key) ?? 0) + 1);
-    if (terminal || failures.get(key) === TRIES) record({ resource: key, ok: false, reason, message });
+    const problem = "problem" in outcome ? outcome.problem : undefined;
+    const { reason, message } = "problem" in outcome ? outcome.problem : outcome.settled;
+    if (problem && reason !== "RateLimited") failures.set(key, (failures.get(key) ?? 0) + 1);
+    if (!problem || problem.terminal || failures.get(key) === TRIES)
+      record({ resource: key, ok: !problem, reason, message });
   };
 
   const clock = systemClock;

@@ -25,13 +25,14 @@ export function makePlan(options: OneShotOptions): Promise<number> {
     await records.load();
     const { signal } = new AbortController();
     setMaxListeners(0, signal);
+    const deadline = oneShot.runtime.clock.now() + options.timeout;
 
     const webhooks = state.list("Webhook").sort((a, b) => keyOf(a).localeCompare(keyOf(b)));
     const planned: PlannedStep[][] = [];
     const waiting = webhooks.entries();
     const work = async (): Promise<void> => {
       for (const [index, webhook] of waiting)
-        planned[index] = await planWebhook(webhook, { ...oneShot, state, records, signal });
+        planned[index] = await planWebhook(webhook, { ...oneShot, state, records, signal, deadline });
     };
     await Promise.all(Array.from({ length: AT_ONCE }, work));
 

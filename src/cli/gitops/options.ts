@@ -3,6 +3,7 @@ import {
   allowEgressOption,
   databaseUrlOption,
   dataDirOption,
+  durationOption,
   filenameOption,
   outputOption,
   publicUrlOption,
@@ -17,6 +18,7 @@ export interface OneShotOptions {
   databaseUrl?: string;
   publicUrl?: string;
   allowEgress?: string[];
+  timeout: number;
   output?: "json";
 }
 
@@ -28,5 +30,6 @@ export function withOneShotOptions(command: Command): Command {
     .addOption(dataDirOption())
     .addOption(databaseUrlOption())
     .addOption(allowEgressOption())
+    .addOption(durationOption("--timeout <duration>", "how long to wait for rate limits", "30m"))
     .addOption(outputOption("json"));
 }

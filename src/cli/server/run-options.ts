@@ -1,11 +1,10 @@
 import { type Command, InvalidArgumentError, type Option } from "commander";
-import { parseDuration } from "../../core/duration.js";
 import {
   allowEgressOption,
   commaList,
   databaseUrlOption,
   dataDirOption,
-  durationMs,
+  durationOption,
   filenameOption,
   option,
   publicUrlOption,
@@ -55,14 +54,6 @@ function portOption(flags: string, description: string): Option {
       "Kubernetes set this for a Service of the same name: set enableServiceLinks: false.",
     );
   });
-}
-
-function durationOption(flags: string, description: string, fallback: string, shortest = "0s"): Option {
-  const parse = (text: string): number => {
-    if (durationMs(text) < parseDuration(shortest)) throw new InvalidArgumentError(`Give at least ${shortest}.`);
-    return durationMs(text);
-  };
-  return option(flags, description).argParser(parse).default(parseDuration(fallback), fallback);
 }
 
 function groups(): Record<string, Option[]> {

@@ -1,5 +1,6 @@
+import { sleep } from "../../core/clock.js";
 import type { Json } from "../../core/json.js";
-import { messageOf } from "../../core/problem.js";
+import { messageOf, Problem } from "../../core/problem.js";
 import { MASK, redactUrls } from "../../core/redact.js";
 import type { DesiredState } from "../../origins/origin.js";
 import type { FieldChange, HookClient, ProviderRuntime } from "../../providers/manager.js";
@@ -36,6 +37,8 @@ export interface PlanContext {
   runtime: ProviderRuntime;
   publicUrl(): string;
   stateless: boolean;
+  /** A rate limit is waited out if it ends before this. */
+  deadline: number;
   signal: AbortSignal;
 }
 
@@ -45,9 +48,16 @@ type Step = Partial<PlannedStep> & Pick<PlannedStep, "action">;
 export async function planWebhook(webhook: Webhook, context: PlanContext): Promise<PlannedStep[]> {
   const { namespace, name } = webhook.metadata;
   const references = new NamespaceReferences(webhook, { state: context.state });
-  const steps = await stepsFor(webhook, references, context).catch((error: unknown): Step[] => [
-    { action: "error", error: references.redact(messageOf(error)) },
-  ]);
+  const attempt = (): Promise<Step[]> =>
+    stepsFor(webhook, references, context).catch(async (error: unknown): Promise<Step[]> => {
+      const wait = error instanceof Problem ? error.retryAfterMs : undefined;
+      if (wait === undefined || context.runtime.clock.now() + wait > context.deadline) {
+        return [{ action: "error", error: references.redact(messageOf(error)) }];
+      }
+      await sleep(context.runtime.clock, wait);
+      return attempt();
+    });
+  const steps = await attempt();
   return steps.map((step) => ({ namespace, name, changes: [], unknown: [], ...step }));
 }
 
