@@ -1,12 +1,10 @@
-const LARGEST_REPLY_MIB = 8;
-
 /** A provider's whole reply. A base URL is a tenant's to choose, so its size is bounded. */
-export async function readReply(body: AsyncIterable<Buffer>): Promise<Buffer> {
+export async function readReply(body: AsyncIterable<Buffer>, largestMib = 8): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of body) {
     size += chunk.length;
-    if (size > LARGEST_REPLY_MIB * 2 ** 20) throw new Error(`the reply is larger than ${LARGEST_REPLY_MIB} MiB`);
+    if (size > largestMib * 2 ** 20) throw new Error(`the reply is larger than ${largestMib} MiB`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

@@ -86,11 +86,11 @@ export function duration(
   options: { default?: string; min?: string; max?: string } = {},
 ): Type.TString {
   const { min, max, ...rest } = options;
-  // CEL's duration() has no days. Every `max` is under a day and every `min` too, so days need no arithmetic.
+  // CEL's duration() has no days. Every bound is under an hour, so days need no arithmetic.
   const within = (test: string): string => `!self.contains('d') && duration(self) ${test}`;
   const rules: Rule[] = [];
   if (min) {
-    const rule = `self.matches('[1-9][0-9]*d') || (${within(`>= duration('${min}')`)})`;
+    const rule = `self.matches('[1-9][0-9]*[dh]') || (${within(`>= duration('${min}')`)})`;
     rules.push({ rule, message: `must be at least ${min}` });
   }
   if (max) rules.push({ rule: within(`<= duration('${max}')`), message: `must be at most ${max}` });
