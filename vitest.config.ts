@@ -19,11 +19,15 @@ export default defineConfig({
         test: {
           name: "main",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/cluster/**", "test/browser/**", "test/**/*.long.test.ts"],
+          exclude: ["test/cluster/**", "test/browser/**", "test/package/**", "test/**/*.long.test.ts"],
         },
       },
       { extends: true, test: { name: "faults", include: ["test/**/*.long.test.ts"], testTimeout: 1_800_000 } },
       { extends: true, test: { name: "browser", include: ["test/browser/**/*.test.ts"] } },
+      {
+        extends: true,
+        test: { name: "package", include: ["test/package/**/*.test.ts"], testTimeout: 900_000, hookTimeout: 900_000 },
+      },
       {
         extends: true,
         test: {

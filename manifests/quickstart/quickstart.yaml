@@ -12,7 +12,7 @@ spec:
 apiVersion: hookwright.dev/v1
 kind: Subscription
 metadata:
-  name: demo
+  name: forward
 spec:
   sources:
     - webhook: demo

@@ -1,6 +1,6 @@
 import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
 import type { Kind } from "../../src/resources/resource.js";
 import { cleanUpLater, temporaryFolder } from "./cleanup.js";
 import { type CliOptions, runCli } from "./cli.js";
@@ -47,7 +47,7 @@ export class Hookwright {
     const ports = ["--port", new URL(this.publicUrl).port, "--admin-port", new URL(this.adminUrl).port];
     const settings = ["--data-dir", this.dataDir, "--api-key", this.apiKey, "--shutdown-grace", "2s"];
     this.#runs.push(await this.#launch([...origin, ...ports, ...settings, ...flags], this.#options));
-    if (ready) await expect.poll(async () => (await this.api("/readyz")).status).toBe(200);
+    if (ready) await eventually(async () => expect((await this.api("/readyz")).status).toBe(200));
     return this;
   }
 
@@ -93,7 +93,7 @@ export class Hookwright {
   async update(kind: Kind, name: string, manifests: Manifests, file = "main.yaml") {
     const before = (await this.get(kind, name))?.metadata.generation ?? 0;
     this.apply(manifests, file);
-    await expect.poll(async () => (await this.status(kind, name))?.observedGeneration ?? 0).toBeGreaterThan(before);
+    await eventually(async () => expect((await this.status(kind, name))?.observedGeneration).toBeGreaterThan(before));
     return this.get(kind, name);
   }
 
@@ -144,7 +144,9 @@ export class Hookwright {
 
   /** Waits until the resource is Ready, and returns it. */
   async ready(kind: Kind, name: string) {
-    await expect.poll(() => this.condition(kind, name)).toEqual(expect.objectContaining({ status: "True" }));
+    await eventually(async () =>
+      expect(await this.condition(kind, name)).toEqual(expect.objectContaining({ status: "True" })),
+    );
     return this.get(kind, name);
   }
 
@@ -154,6 +156,9 @@ export class Hookwright {
     return runCli(args, { cwd: this.dir, ...options, env });
   }
 }
+
+// Unlike expect.poll, this also works in a beforeAll.
+const eventually = (check: () => Promise<void>) => vi.waitFor(check, { timeout: 45_000, interval: 25 });
 
 function qualified(name: string) {
   return name.includes("/") ? name.split("/") : ["default", name];
