@@ -14,14 +14,8 @@ export function truncate(text: string, limit: number): string {
   const head = text.slice(0, 2 * limit + 2);
   if (codePointLength(head) <= limit) return text;
   if (limit < 1) return "";
-  let kept = "";
-  let room = limit - 1;
-  for (const { segment } of graphemes.segment(head)) {
-    room -= codePointLength(segment);
-    if (room < 0) break;
-    kept += segment;
-  }
-  return `${kept}…`;
+  const cut = [...head].slice(0, limit - 1).join("").length;
+  return `${head.slice(0, graphemes.segment(head).containing(cut)?.index)}…`;
 }
 
 /** Replaces control characters, so that outside text cannot move a terminal's cursor or forge a line. */
