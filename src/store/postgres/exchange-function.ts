@@ -12,45 +12,49 @@ const LOCK = `
     where not exists (select from resources where resources.key = wanted.key) order by key on conflict do nothing;
   perform from resources where key = any (keys) order by key for update;`;
 
+/** The first row at or after an order key. Asked with `>=`, so that only the index on order keys has it sorted. */
+const firstFrom = (columns: string, subscription: string, key: string): string => `
+  select ${columns} from queue as other where other.subscription = ${subscription} and other.order_key >= ${key}
+  order by other.order_key, other.seq limit 1`;
+
 const SETTLE = `
-  if batch->'settlements' <> '[]' then
-    with given as (
-      select * from jsonb_to_recordset(batch->'settlements') as given (subscription text, seq bigint, lease text,
-        slot bigint, state text, "dueAt" bigint, attempts int, "attemptId" bigint, "statusCode" int,
-        "durationMs" bigint, cause text, "recordAt" int, "recordSize" int)
-    ), finished as (
-      delete from queue using given where given.state <> 'pending'
-        and (queue.subscription, queue.seq) = (given.subscription, given.seq) and queue.lease = given.lease
-      returning given.*, queue.order_key
-    ), requeued as (
-      update queue set state = ${ready}, due_at = given."dueAt", lease = null from given where given.state = 'pending'
-        and (queue.subscription, queue.seq) = (given.subscription, given.seq) and queue.lease = given.lease
-      returning given.*, queue.order_key
-    ), applied as (
-      select * from finished union all select * from requeued
-    ), concluded as (
-      update deliveries set state = applied.state, attempts = applied.attempts, updated_at = moment,
-        status_code = "statusCode", duration_ms = "durationMs", cause = applied.cause
-      from applied where deliveries.seq = applied.seq and "attemptId" is not null
-    ), recorded as (
-      insert into attempts select "attemptId", substring(bytes from "recordAt" + 1 for "recordSize")
-      from applied where "attemptId" is not null on conflict (id) do update set record = excluded.record
-    ), answered as (
-      update rate_slots set used_at = least(used_at, moment) from applied
-      where applied.slot is not null and (rate_slots.subscription, rate_slots.slot) = (applied.subscription, applied.slot)
-    ), unblocked as (
-      update queue set state = ${ready} from finished, lateral (
-        select seq from queue as behind where behind.subscription = finished.subscription
-          and behind.order_key = finished.order_key and behind.seq > finished.seq
-        order by behind.order_key, behind.seq limit 1
-      ) as head
-      where finished.order_key is not null and (queue.subscription, queue.seq) = (finished.subscription, head.seq)
-    )
-    update resources set pending = pending - total, succeeded = succeeded + good, failed = failed + total - good
-    from (select subscription, count(*) as total, count(*) filter (where state = 'succeeded') as good
-      from finished group by subscription) as counted
+  for ended in select * from jsonb_to_recordset(batch->'settlements') as given (subscription text, seq bigint,
+    lease text, slot bigint, state text, "dueAt" bigint, attempts int, "attemptId" bigint, "statusCode" int,
+    "durationMs" bigint, cause text, "recordAt" int, "recordSize" int)
+  loop
+    if ended.state = 'pending' then
+      update queue set state = ${ready}, due_at = ended."dueAt", lease = null
+      where subscription = ended.subscription and seq = ended.seq and lease = ended.lease;
+      continue when not found;
+    else
+      delete from queue where subscription = ended.subscription and seq = ended.seq and lease = ended.lease
+      returning order_key into freed_key;
+      continue when not found;
+      finished := finished || ended.subscription;
+      finished_as := finished_as || ended.state;
+      if freed_key is not null then
+        update queue set state = ${ready} where subscription = ended.subscription
+          and seq = (${firstFrom("case when order_key = freed_key then seq end", "ended.subscription", "freed_key")});
+      end if;
+    end if;
+    if ended.slot is not null then
+      update rate_slots set used_at = least(used_at, moment) where subscription = ended.subscription and slot = ended.slot;
+    end if;
+    continue when ended."attemptId" is null;
+    update deliveries set state = ended.state, attempts = ended.attempts, updated_at = moment,
+      status_code = ended."statusCode", duration_ms = ended."durationMs", cause = ended.cause
+    where seq = ended.seq;
+    insert into attempts values (ended."attemptId", substring(bytes from ended."recordAt" + 1 for ended."recordSize"))
+    on conflict (id) do update set record = excluded.record;
+  end loop;
+
+  for counted in select subscription, count(*) as total, count(*) filter (where state = 'succeeded') as good
+    from unnest(finished, finished_as) as one (subscription, state) group by subscription
+  loop
+    update resources set pending = pending - counted.total, succeeded = succeeded + counted.good,
+      failed = failed + counted.total - counted.good
     where key = counted.subscription;
-  end if;
+  end loop;
 
   if batch->'gates' <> '[]' then
     update resources set resume_at = greatest(resume_at, "resumeAt"),
@@ -82,30 +86,25 @@ const ACCEPT = `
   end if;
 
   if batch->'deliveries' <> '[]' then
-    with given as (
-      select * from jsonb_to_recordset(batch->'deliveries') as given (id text, subscription text, "eventId" text,
-        "eventType" text, source text, "orderKey" text, size int, replay int)
+    for counted in with given as (
+      select nextval('deliveries_seq_seq') as seq, * from jsonb_to_recordset(batch->'deliveries') as given (id text,
+        subscription text, "eventId" text, "eventType" text, source text, "orderKey" text, size int, replay int)
       where not duplicates ? "eventId"
     ), inserted as (
-      insert into deliveries (id, subscription, event_id, event_type, source, replay, created_at, updated_at, state, attempts)
-      select id, subscription, "eventId", "eventType", source, replay, moment, moment, 'pending', 0 from given
-      returning seq
-    ), numbered as (
-      -- The numbers were drawn in the order given, so pairing them by rank needs no join.
-      select given.*, (select array_agg(seq order by seq) from inserted) as seqs, row_number() over () as place from given
+      insert into deliveries (seq, id, subscription, event_id, event_type, source, replay, created_at, updated_at, state, attempts)
+      select seq, id, subscription, "eventId", "eventType", source, replay, moment, moment, 'pending', 0 from given
     ), queued as (
-      insert into queue select subscription, seqs[place], "orderKey", size,
+      insert into queue select subscription, seq, "orderKey", size,
         case when "orderKey" is null then ${ready}
-          when row_number() over (partition by subscription, "orderKey" order by place) > 1 then ${blocked}
-          when (select true from queue as ahead where ahead.subscription = numbered.subscription
-            and ahead.order_key = "orderKey" order by ahead.order_key desc, ahead.seq desc limit 1) then ${blocked}
+          when row_number() over (partition by subscription, "orderKey" order by seq) > 1 then ${blocked}
+          when "orderKey" = (${firstFrom("order_key", "given.subscription", '"orderKey"')}) then ${blocked}
           else ${ready} end,
         moment, null
-      from numbered
-    )
-    update resources set pending = pending + total
-    from (select subscription, count(*) as total from given group by subscription) as counted
-    where key = counted.subscription;
+      from given
+    ) select subscription, count(*) as total from given group by subscription
+    loop
+      update resources set pending = pending + counted.total where key = counted.subscription;
+    end loop;
   end if;`;
 
 const dueRows = (order: string): string => `
@@ -124,7 +123,8 @@ const CLAIM = `
       held := null;
     end if;
     database_now := ${DATABASE_NOW};
-    select count(*), min(due_at) into leases, first_expiry from queue where subscription = claim.subscription and state = ${leased};
+    select count(*), min(due_at) into leases, first_expiry
+    from (select due_at from queue where subscription = claim.subscription and state = ${leased} order by due_at) as held_rows;
     if first_expiry < database_now then
       update queue set state = ${ready}, due_at = 0, lease = null
       where subscription = claim.subscription and state = ${leased} and due_at < database_now;
@@ -162,13 +162,12 @@ const CLAIM = `
     end if;
 
     if fitting > 0 then
-      with granted as (
-        update queue set state = ${leased}, due_at = database_now + claim."leaseMs", lease = lease_name
-        from unnest(due_seqs[1:fitting]) with ordinality as due (seq, place)
-        where queue.subscription = claim.subscription and queue.seq = due.seq returning queue.seq, size, place
-      )
-      select jsonb_agg(jsonb_build_array(seq, size, id, event_id, created_at, attempts, replay) order by place) into taken
-      from granted join deliveries using (seq);
+      due_seqs := due_seqs[1:fitting];
+      update queue set state = ${leased}, due_at = database_now + claim."leaseMs", lease = lease_name
+      where subscription = claim.subscription and seq = any (due_seqs);
+      select jsonb_agg(jsonb_build_array(seq, due_sizes[array_position(due_seqs, seq)], id, event_id, created_at,
+        attempts, replay) order by array_position(due_seqs, seq))
+      into taken from deliveries where seq = any (due_seqs);
       if window_size is not null then
         insert into rate_slots select claim.subscription, used + place, moment + (claim.rate->>'graceMs')::bigint
         from generate_series(1, fitting) as place;
@@ -184,10 +183,11 @@ const CLAIM = `
         then greatest(next_due, not_before, case when fitting = room then free_at end) end);
   end loop;`;
 
-// The queue's statistics are always stale, and plans are kept: only walking an index is right at every size.
+// A queue is empty when it is analysed and long a second later, so no plan may rest on statistics. With these settings,
+// and with no join between tables, each statement has one way to run.
 const DEFINITION = `(batch jsonb, bytes bytea, keys text[], payloads text[]) returns jsonb language plpgsql
-set enable_seqscan = off set enable_bitmapscan = off set enable_hashjoin = off set enable_mergejoin = off
-set enable_sort = off set plan_cache_mode = force_generic_plan set jit = off
+set enable_seqscan = off set enable_bitmapscan = off set enable_sort = off
+set plan_cache_mode = force_generic_plan set jit = off
 as $body$
 declare
   moment bigint := batch->>'now';
@@ -195,7 +195,9 @@ declare
   spare_bytes bigint := batch->>'spareBytes';
   duplicates jsonb := '{}';
   results jsonb := '[]';
-  claim record;
+  finished text[] := '{}';
+  finished_as text[] := '{}';
+  ended record; counted record; claim record; freed_key text;
   held jsonb; taken jsonb; due_seqs bigint[]; due_sizes int[];
   database_now bigint; first_expiry bigint; not_before bigint; free_at bigint; next_due bigint;
   used bigint; total_bytes bigint;

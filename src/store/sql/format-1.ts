@@ -40,7 +40,9 @@ export async function createFormat1(db: Database, dialect: Dialect): Promise<voi
       event_id ${key} not null, event_type text not null, source text not null, replay integer not null,
       created_at ${int} not null, updated_at ${int} not null, state text not null, attempts integer not null,
       status_code integer, duration_ms ${int}, cause text)`,
-    "create index deliveries_by_subscription on deliveries (subscription, seq)",
+    // It always holds, and keeps PostgreSQL from taking this index for a look-up by `seq`.
+    `create index deliveries_by_subscription on deliveries (subscription, seq)
+      ${dialect === "postgres" ? "where subscription is not null" : ""}`,
     "create index deliveries_by_event on deliveries (event_id, subscription)",
     "create index deliveries_failed on deliveries (subscription, seq) where state = 'failed'",
     `create table queue (subscription ${key} not null, seq ${int} not null, order_key ${key}, size integer not null,
