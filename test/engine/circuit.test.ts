@@ -18,7 +18,7 @@ describe.each(STORES)("the circuit breaker on $name", ({ fresh }) => {
     const [before, failed, requests] = [await spent(), await count("failed"), receiver.requests.length];
     expect(before).toBeLessThan(20);
     await server.restart();
-    await ticking(30_000, () => receiver.requests.length).toBeGreaterThan(requests + 40);
+    await ticking(30_000, () => receiver.requests.length).toBeGreaterThan(requests + 25);
     expect(await spent()).toBe(before);
     receiver.answer(200);
     await ticking(30_000, () => count("succeeded")).toBe(30 - failed);

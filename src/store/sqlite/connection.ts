@@ -80,7 +80,7 @@ export class Connection {
     return false;
   }
 
-  /** After a failed write it tries one of its own, since no event may come while the server is not ready. */
+  /** After a failed write it tries one of its own, so that a recovery shows before the next event comes. */
   check(): void {
     if (this.#db.readonly) return;
     this.#requireRoom();
