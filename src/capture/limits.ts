@@ -40,5 +40,6 @@ export const SMTP = {
   bufferedBytes: 64 * MIB,
   headerBytes: MIB / 4,
   parts: 1000,
+  lines: 250_000,
   depth: 32,
 } as const;

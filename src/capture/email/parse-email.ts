@@ -18,6 +18,7 @@ const UNREADABLE: ParsedEmail = {
 
 /** Never rejects for what a message holds: one that is past the parser's limits is kept raw, and marked. */
 export async function parseEmail(raw: Buffer): Promise<ParsedEmail> {
+  if (hasTooManyLines(raw)) return UNREADABLE;
   const { default: PostalMime, decodeWords } = await import("postal-mime");
   const limits = { maxHeadersSize: SMTP.headerBytes, maxPartCount: SMTP.parts, maxNestingDepth: SMTP.depth };
   const email = await PostalMime.parse(raw, { ...limits, forceRfc822Attachments: true }).catch(() => undefined);
@@ -38,6 +39,16 @@ export async function parseEmail(raw: Buffer): Promise<ParsedEmail> {
       truncated: longest > PARSED.textLength || attachments.length > PARSED.files,
     },
   };
+}
+
+/** The parser's time and memory go by lines, and an empty one costs its sender two bytes. */
+function hasTooManyLines(raw: Buffer): boolean {
+  let at = -1;
+  for (let lines = 0; lines <= SMTP.lines; lines += 1) {
+    at = raw.indexOf(0x0a, at + 1);
+    if (at < 0) return false;
+  }
+  return true;
 }
 
 function toFile({ filename, mimeType, content }: Attachment, index: number): ParsedFile {
