@@ -16,7 +16,7 @@ type Render = (variables: Variables) => Json;
 
 /** Values go into the parsed structure, so text from an event can never become structure. Throws ExpressionError. */
 export function compileTemplate(value: Json): Template {
-  const root = compileValue(value, []);
+  const root = withBudget(() => compileValue(value, []));
   const render: Render = (variables) => withBudget(() => root(variables));
   return { render, renderText: (variables) => textOf(render(variables)) };
 }

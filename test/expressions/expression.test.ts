@@ -139,6 +139,7 @@ describe("the cost of an expression", () => {
     short: `${"a".repeat(5000)}!`,
     digits: "1".repeat(100_000),
     pattern: "(a+)+$",
+    folding: `(?i)${"[\\x{100}-\\x{1e000}]".repeat(50)}`,
   };
   const doubled = (step: (name: string) => string, seed: string, last: string) =>
     `cel.bind(v, ${seed}, ${`cel.bind(v, ${step("v")}, `.repeat(28)}${last}${")".repeat(29)}`;
@@ -165,6 +166,7 @@ describe("the cost of an expression", () => {
     'body.list.exists(a, body.short.matches("^a*b"))',
     "body.list.exists(a, string(a).matches(string(a) + body.pattern))",
     'body.list.all(a, event.time.getHours("Asia/Tokyo") >= 0)',
+    '"1".matches(body.folding)',
     'body.text.split("")',
     'body.short.replace("a", body.text)',
     'body.list.map(a, "").join(body.text)',

@@ -57,7 +57,7 @@ describe("a template", () => {
     expect(() => compileTemplate(JSON.parse(`${"[".repeat(70)}${"]".repeat(70)}`))).toThrow("deeper than 64 levels");
   });
 
-  it("takes any number of patterns", () => {
+  it("takes hundreds of patterns", () => {
     expect(render(Array(300).fill('$(body.name.matches("^A"))'))).toEqual(Array(300).fill(true));
   });
 });
