@@ -21,10 +21,8 @@ async function explainMissing(path: string, error: unknown): Promise<never> {
 async function inspect(path: string, watcher?: DiskWatcher): Promise<TreeNode> {
   const stats = await stat(path, { bigint: true }).catch((error) => explainMissing(path, error));
   const identity = `${stats.dev}:${stats.ino}`;
-  if (stats.isDirectory()) {
-    watcher?.watchFolder(path, `${identity}:${stats.ctimeNs}`);
-    return { type: "folder", identity };
-  }
+  watcher?.saw(path, stats);
+  if (stats.isDirectory()) return { type: "folder", identity };
   if (!stats.isFile()) return { type: "other" };
   const coarse = stats.ctimeNs % 1_000_000n === 0n;
   const unsure = coarse && Math.abs(Date.now() - Number(stats.ctimeMs)) < TIMESTAMP_GRAIN_MS;

@@ -1,4 +1,4 @@
-import { type FSWatcher, watch } from "node:fs";
+import { type BigIntStats, type FSWatcher, watch } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { type Cancel, systemClock } from "../../core/clock.js";
 import { Listeners } from "../../core/listeners.js";
@@ -7,7 +7,7 @@ import { Listeners } from "../../core/listeners.js";
 const DEBOUNCE_MS = 100;
 const RESCAN_MS = { least: 2000, most: 60_000 };
 /** A large tree is scanned less often, so that scans take about a hundredth of the time. */
-const RESCAN_SPACING = 100;
+const RESCAN_MS_PER_ENTRY = 10;
 
 /**
  * Says when a tree is worth scanning again. It watches folders, not files, so a save by rename and a swapped link are
@@ -21,6 +21,8 @@ export class DiskWatcher {
   #previous = new Map<string, FSWatcher>();
   #debounce: Cancel | undefined;
   #rescan: Cancel | undefined;
+  #entries = 0;
+  #scans = 0;
   #closed = false;
 
   /** A write counts only in a file whose name matches `written`: a database may lie in the same tree. */
@@ -31,24 +33,28 @@ export class DiskWatcher {
 
   /** Runs a scan. A folder that the scan does not report is no longer watched. */
   async during<Result>(scan: () => Promise<Result>): Promise<Result> {
-    const started = performance.now();
+    this.#entries = 0;
+    this.#scans += 1;
     [this.#previous, this.#watches] = [this.#watches, new Map()];
     // The root itself may be replaced, or be a link through a ConfigMap's `..data`.
     const names = [basename(this.#root), "..data"];
-    this.#watch(`parent:${started}`, dirname(this.#root), (_event, name) => names.includes(name));
+    this.#watch(`parent:${this.#scans}`, dirname(this.#root), (_event, name) => names.includes(name));
     try {
       return await scan();
     } finally {
       for (const watcher of this.#previous.values()) watcher.close();
-      const spaced = (performance.now() - started) * RESCAN_SPACING;
-      const wait = Math.min(Math.max(spaced, RESCAN_MS.least), RESCAN_MS.most);
+      const wait = Math.min(Math.max(this.#entries * RESCAN_MS_PER_ENTRY, RESCAN_MS.least), RESCAN_MS.most);
       this.#rescan?.();
       if (!this.#closed) this.#rescan = systemClock.after(wait, () => this.onChange.notify());
     }
   }
 
-  /** `version` differs for a new folder at the same path, where the old watch would stay silent. */
-  watchFolder(path: string, version: string): void {
+  /** Takes each file and folder that a scan looks at. */
+  saw(path: string, stats: BigIntStats): void {
+    this.#entries += 1;
+    if (!stats.isDirectory()) return;
+    // A new folder may get the inode of the one that it replaces, whose watch would stay silent.
+    const version = `${stats.dev}:${stats.ino}:${stats.ctimeNs}`;
     this.#watch(version, path, (event, name) => event === "rename" || this.#written.test(name));
   }
 

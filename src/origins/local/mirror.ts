@@ -36,6 +36,7 @@ export class Mirror<Value> {
   readonly #job = new SerialJob(() => this.#step());
   #stale: Set<string> | "all" = "all";
   #reading = false;
+  #stopped = false;
   #edits: Edit<Value>[] = [];
   #unsubscribe: Cancel | undefined;
 
@@ -56,7 +57,8 @@ export class Mirror<Value> {
 
   async stop(): Promise<void> {
     this.#unsubscribe?.();
-    await this.#job.run().catch(() => {});
+    this.#stopped = true;
+    if (this.#edits.length > 0) await this.#job.run().catch(() => {});
     await this.#job.stop();
   }
 
@@ -74,6 +76,7 @@ export class Mirror<Value> {
 
   /** `edit` must not throw. */
   update(edit: Edit<Value>): Promise<void> {
+    if (this.#stopped) return Promise.reject(new Problem("ShuttingDown", "Hookwright is shutting down."));
     this.#edits.push(edit);
     return this.#job.run();
   }

@@ -1,5 +1,6 @@
 import { stringifyJson } from "../../core/exact-json.js";
 import { isJsonObject, type Json } from "../../core/json.js";
+import { mayBeEmpty } from "../crd/rewrite-schema.js";
 import { LANGUAGE, RULES } from "../fields.js";
 import { KINDS } from "../kinds.js";
 import { API_VERSION, type Kind, type ResourceOfKind } from "../resource.js";
@@ -19,13 +20,11 @@ export type Manifest = {
 
 const SCHEMAS = new Map<string, Schema>(
   Object.values(KINDS).map(({ kind, spec }) => {
-    // A spec with nothing to require, as a CaptureToken's, may be left out.
-    const optional = !spec.required && !(RULES in spec);
     const properties = {
       apiVersion: {},
       kind: {},
       metadata: metadataSchema,
-      spec: (optional ? { ...spec, default: {} } : spec) as Schema,
+      spec: (mayBeEmpty(spec) ? { ...spec, default: {} } : spec) as Schema,
       status: {},
     };
     return [kind, { type: "object", required: ["metadata", "spec"], additionalProperties: false, properties }];

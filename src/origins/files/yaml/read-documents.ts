@@ -66,7 +66,10 @@ export function* readDocuments(source: string): Generator<YamlDocument> {
     boundedTokens(text, new Parser(lines.addNewLine), positionAt),
   );
   const check = ([error]: Document["errors"]): void => {
-    if (error) throw new ContentError(syntaxMessage(error), positionAt(error.pos[0]));
+    if (!error) return;
+    const position = positionAt(error.pos[0]);
+    const nearby = text.split("\n", position.line + 1).slice(-3);
+    throw new ContentError(syntaxMessage(error, nearby.join("\n")), position);
   };
   for (const { errors, contents } of documents) {
     check(errors);

@@ -16,6 +16,16 @@ const MESSAGES: Partial<Record<ErrorCode, string>> = {
   KEY_OVER_1024_CHARS: "a field's name may be 1024 characters at most",
 };
 
-export function syntaxMessage({ code }: YAMLError): string {
-  return `invalid YAML: ${MESSAGES[code] ?? `unexpected text: ${INDENT}, or ${QUOTE_IT}`}`;
+/** What comes along when text is pasted or merged. */
+const STRAYS: [RegExp, string][] = [
+  [/^(<{7}|={7}|>{7})/m, "resolve the merge conflict"],
+  [/^ *```/m, "remove the Markdown code fence"],
+  [/^ *\/[/*]/m, 'a comment starts with "#", and JSON has none'],
+  [/(^[ -]*|:)[\u00a0\u3000]/m, "replace the no-break or wide space with a plain one"],
+];
+
+/** `nearby` is the line of the error with its neighbours. */
+export function syntaxMessage({ code }: YAMLError, nearby: string): string {
+  const stray = STRAYS.find(([pattern]) => pattern.test(nearby))?.[1];
+  return `invalid YAML: ${stray ?? MESSAGES[code] ?? `unexpected text: ${INDENT}, or ${QUOTE_IT}`}`;
 }
