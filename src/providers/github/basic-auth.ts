@@ -1,8 +1,8 @@
 import { createHmac } from "node:crypto";
 import { unescape as percentDecoded } from "node:querystring";
-import { Problem } from "../../core/problem.js";
 import type { GithubBlock } from "../../resources/blocks/github.js";
 import { lookupKey } from "../../resources/secret-data.js";
+import { invalidCredentials } from "../credentials.js";
 import type { Connection } from "../manager.js";
 
 export interface BasicAuth {
@@ -20,8 +20,7 @@ export async function readBasicAuth({ block, readSecret }: Connection<GithubBloc
   const data = await readSecret(name);
   const [username, password] = [lookupKey(data, "username"), lookupKey(data, "password")];
   if (username && password && !username.includes(":")) return { username, password, inUrl: block.org === undefined };
-  const message = `The Secret "${name}" of basicAuthRef needs a username, with no colon, and a password.`;
-  throw new Problem("InvalidCredentials", message, { terminal: true });
+  throw invalidCredentials(`The Secret "${name}" of basicAuthRef needs a username, with no colon, and a password.`);
 }
 
 /** Leaves the rest of the URL exactly as written, since GitHub does. */

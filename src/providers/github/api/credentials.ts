@@ -1,7 +1,7 @@
 import { createPrivateKey } from "node:crypto";
-import { Problem } from "../../../core/problem.js";
 import type { SecretData } from "../../../resources/resource.js";
 import { lookupKey } from "../../../resources/secret-data.js";
+import { checkToken, invalidCredentials, readBaseUrl } from "../../credentials.js";
 
 const DEFAULT_BASE_URL = "https://api.github.com";
 
@@ -15,24 +15,13 @@ export interface AppCredentials {
 
 export type Credentials = { kind: "token"; baseUrl: string; token: string } | AppCredentials;
 
-export function invalidCredentials(message: string): Problem {
-  return new Problem("InvalidCredentials", message, { terminal: true });
-}
-
 export function readCredentials(data: SecretData): Credentials {
-  const [token, appId, privateKey, installationId, base] = [
-    "token",
-    "appId",
-    "privateKey",
-    "installationId",
-    "baseUrl",
-  ].map((key) => lookupKey(data, key)?.trim() || undefined);
-  const baseUrl = apiRoot(base ?? DEFAULT_BASE_URL);
+  const [token, appId, privateKey, installationId] = ["token", "appId", "privateKey", "installationId"].map(
+    (key) => lookupKey(data, key)?.trim() || undefined,
+  );
+  const baseUrl = readBaseUrl(data, "https://HOST/api/v3") ?? DEFAULT_BASE_URL;
   if (token && appId) throw invalidCredentials("The credentials Secret has both token and appId. Keep one of them.");
-  if (token) {
-    if (/^[\x21-\x7e]+$/.test(token)) return { kind: "token", baseUrl, token };
-    throw invalidCredentials("The Secret's token holds spaces or other characters that no token has. Copy it again.");
-  }
+  if (token) return { kind: "token", baseUrl, token: checkToken(token, "token") };
   if (!appId || !privateKey) throw invalidCredentials("The credentials Secret needs token, or appId and privateKey.");
   if (installationId && !/^\d{1,19}$/.test(installationId)) {
     throw invalidCredentials("The Secret's installationId is not a number. Leave it out, and Hookwright finds it.");
@@ -49,12 +38,4 @@ export function signingKey({ privateKey }: AppCredentials): string {
     // OpenSSL's message says nothing that a user can act on.
   }
   throw invalidCredentials("The Secret's privateKey is not an RSA key. Give it the whole .pem file of the GitHub App.");
-}
-
-function apiRoot(text: string): string {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || url.search) {
-    throw invalidCredentials("The Secret's baseUrl must be the API's address, such as https://HOST/api/v3.");
-  }
-  return url.origin + url.pathname.replace(/\/+$/, "");
 }

@@ -23,7 +23,7 @@ export const LONGEST_SLEEP_MS = 2000;
 export const REQUEST_TIMEOUT_MS = 20_000;
 export const MOST_REDIRECTS = 3;
 /** A delivery's detail holds a payload of up to 25 MB. */
-export const LARGEST_REPLY_BYTES = 32 * 1024 * 1024;
+export const LARGEST_REPLY_MIB = 32;
 export const PAGE_SIZE = 100;
 export const MOST_HOOK_PAGES = 100;
 

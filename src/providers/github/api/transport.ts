@@ -1,5 +1,6 @@
 import { type Dispatcher, request } from "undici";
-import { LARGEST_REPLY_BYTES, MOST_REDIRECTS, REQUEST_TIMEOUT_MS } from "./limits.js";
+import { readReply } from "../../read-reply.js";
+import { LARGEST_REPLY_MIB, MOST_REDIRECTS, REQUEST_TIMEOUT_MS } from "./limits.js";
 
 interface Outgoing {
   method: string;
@@ -40,13 +41,7 @@ export async function transmit(dispatcher: Dispatcher, url: string, outgoing: Ou
 }
 
 async function buffered({ statusCode, headers, body }: Dispatcher.ResponseData): Promise<Response> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > LARGEST_REPLY_BYTES) throw new Error(`the reply is over ${LARGEST_REPLY_BYTES / 2 ** 20} MiB`);
-    chunks.push(chunk);
-  }
+  const bytes = await readReply(body, LARGEST_REPLY_MIB);
   const pairs = Object.entries(headers).map(([name, value]): [string, string] => [name, String(value)]);
-  return new Response(size > 0 ? Buffer.concat(chunks) : null, { status: statusCode, headers: pairs });
+  return new Response(bytes.length > 0 ? bytes : null, { status: statusCode, headers: pairs });
 }

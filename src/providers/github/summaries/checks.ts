@@ -1,6 +1,6 @@
 import { type Json, listAt, textAt, valueAt } from "../../../core/json.js";
 import type { Colour, Summary } from "../../summary.js";
-import { excerpt, fieldsOf, firstLine, headline, joined, numberOf, shortSha, spaced } from "./wording.js";
+import { excerpt, fieldsOf, firstLine, headline, joined, numberOf, shortSha, spaced } from "../../wording.js";
 
 const OUTCOMES = new Map<string | undefined, [string, Colour]>([
   ["success", ["passed", "success"]],

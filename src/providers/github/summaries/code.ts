@@ -1,7 +1,17 @@
 import { type Json, listAt, textAt, valueAt } from "../../../core/json.js";
 import { plural } from "../../../core/text.js";
 import type { Summary } from "../../summary.js";
-import { capitalized, excerpt, fieldsOf, firstLine, headline, joined, namesAt, shortSha, spaced } from "./wording.js";
+import {
+  capitalized,
+  excerpt,
+  fieldsOf,
+  firstLine,
+  headline,
+  joined,
+  namesAt,
+  shortSha,
+  spaced,
+} from "../../wording.js";
 
 const COMMITS_SHOWN = 5;
 

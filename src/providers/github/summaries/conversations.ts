@@ -1,7 +1,7 @@
 import { type Json, textAt, valueAt } from "../../../core/json.js";
 import { plural } from "../../../core/text.js";
 import type { Colour, Summary } from "../../summary.js";
-import { excerpt, fieldsOf, headline, joined, namesAt, numberOf, shortSha, spaced } from "./wording.js";
+import { excerpt, fieldsOf, headline, joined, namesAt, numberOf, shortSha, spaced } from "../../wording.js";
 
 const PULL_REQUEST_COLOURS = { Open: "success", Draft: "neutral", Merged: "merged", Closed: "danger" } as const;
 

@@ -1,6 +1,6 @@
 import { isJsonObject, type Json, textAt, valueAt } from "../../../core/json.js";
 import type { Summary } from "../../summary.js";
-import { capitalized, excerpt, headline, numberOf, spaced } from "./wording.js";
+import { capitalized, excerpt, headline, numberOf, spaced } from "../../wording.js";
 
 /** Members that say where an event happened and who caused it, and not what it is about. */
 const SURROUNDINGS = new Set(["sender", "repository", "organization", "installation", "enterprise", "changes"]);

@@ -1,3 +1,4 @@
+import { parseDuration } from "../../../core/duration.js";
 import { HASTENED_TRIES, LOG_LAG_MS, MOST_TRACKED, REDELIVERY_WAITS_MS } from "./limits.js";
 import type { LogScan } from "./log-scan.js";
 import type { MissedEvent, UpkeepRecord, Visit } from "./visit.js";
@@ -38,13 +39,18 @@ export function absorb(record: UpkeepRecord, scan: LogScan): void {
   record.missed = record.missed.filter(({ abandoned, time }) => !abandoned || time >= floor);
 }
 
+/** Whether an event that is sent twice counts once. If not, a try's outcome is awaited for as long as the log may lag. */
+export function isRepeatHarmless({ hook, pass }: Visit): boolean {
+  return hook.receives && parseDuration(pass.resource.spec.dedupeWindow) > 0;
+}
+
 /** When to ask for an event next or, after its last try, to give it up. */
-export function dueAt({ tries, askedAt, failedAt }: MissedEvent, { hook, head }: Visit): number {
+export function dueAt({ tries, askedAt, failedAt }: MissedEvent, visit: Visit): number {
   if (askedAt === undefined) return 0;
-  const waitMs = REDELIVERY_WAITS_MS[tries - 1] ?? 0;
-  // Only the log tells what arrived at another URL, and asking twice would deliver twice.
-  if (failedAt === undefined)
-    return askedAt + (hook.receives && tries < MOST_TRIES ? waitMs : Math.max(waitMs, LOG_LAG_MS));
+  const { hook, head } = visit;
+  const waitMs = REDELIVERY_WAITS_MS[tries - 1];
+  if (failedAt === undefined) return askedAt + Math.max(waitMs ?? LOG_LAG_MS, isRepeatHarmless(visit) ? 0 : LOG_LAG_MS);
+  if (waitMs === undefined) return 0;
   if (tries >= HASTENED_TRIES) return askedAt + waitMs;
   if ((hook.secretWrittenAt ?? 0) > askedAt) return 0;
   const answersAgain = head.items.some(({ succeeded, time }) => succeeded && time > failedAt);

@@ -8,12 +8,11 @@ import type { ConvergedHook } from "../hook-upkeep.js";
 import { followUpIn, LOG_LAG_MS, LOG_PAGE_SIZE, PAGES_PER_PASS } from "./limits.js";
 import { isPing, type Visit } from "./visit.js";
 
-/** The provider does not name the ping that it sends, so this says what the log held before. */
 interface PingRequest {
   hookId: string;
   time: number;
-  notBefore: number;
-  earlierIds: string[];
+  /** The log's newest entry before it. The provider does not name the ping, so it is the one above that. */
+  afterId?: string;
 }
 
 /** Sends pings and finds their outcome. Requests are kept apart from the leader's record, since any replica writes them. */
@@ -32,13 +31,7 @@ export class Pings {
     const { items } = await log.list(id, { limit: LOG_PAGE_SIZE });
     const time = this.#clock.now();
     await log.ping(id);
-    const notBefore = Math.max(items[0]?.time ?? 0, time - LOG_LAG_MS);
-    await this.#requests.put(key, {
-      hookId: id,
-      time,
-      notBefore,
-      earlierIds: items.filter(isPing).map((entry) => entry.id),
-    });
+    await this.#requests.put(key, { hookId: id, time, afterId: items[0]?.id });
   }
 
   /** True once for each request. */
@@ -84,12 +77,14 @@ export class Pings {
   }
 }
 
-async function findPing({ hook, head }: Visit, { notBefore, earlierIds }: PingRequest): Promise<LogEntry | undefined> {
+async function findPing({ hook, head }: Visit, request: PingRequest): Promise<LogEntry | undefined> {
   let page = head;
   for (let read = 1; ; read++) {
-    const since = page.items.filter(({ time }) => time >= notBefore);
-    const found = since.find((entry) => isPing(entry) && !entry.redelivery && !earlierIds.includes(entry.id));
-    if (found || !page.next || since.length < page.items.length || read === PAGES_PER_PASS) return found;
+    for (const entry of page.items) {
+      if (entry.id === request.afterId || entry.time < request.time - LOG_LAG_MS) return undefined;
+      if (isPing(entry) && !entry.redelivery) return entry;
+    }
+    if (!page.next || read === PAGES_PER_PASS) return undefined;
     page = await hook.log.list(hook.id, { limit: LOG_PAGE_SIZE, cursor: page.next });
   }
 }

@@ -1,10 +1,11 @@
 import type { Clock } from "../../../core/clock.js";
+import { Problem } from "../../../core/problem.js";
 import { plural } from "../../../core/text.js";
 import type { ResourceKey } from "../../../resources/resource.js";
 import type { Events } from "../../../store/events.js";
 import { followUpIn, MOST_TRACKED, RESCAN_MS } from "./limits.js";
 import { LogScan } from "./log-scan.js";
-import { absorb, dueAt, MOST_TRIES, openEvents, settle } from "./missed-events.js";
+import { absorb, dueAt, isRepeatHarmless, MOST_TRIES, openEvents, settle } from "./missed-events.js";
 import { redeliver } from "./redelivery.js";
 import { soonest, type UpkeepRecord, type Visit } from "./visit.js";
 
@@ -27,6 +28,7 @@ export class Recovery {
   async tend(visit: Visit): Promise<number | undefined> {
     const { key, pass, hook, record } = visit;
     if (!hook.recoverMissed) return undefined;
+    if (!this.#scannedAt.has(key)) distrustLastRun(visit);
     const isWorkingOff = record.missed.some(({ tries, abandoned }) => tries === 0 && !abandoned);
     const isFresh = this.#clock.now() - (this.#scannedAt.get(key) ?? 0) < RESCAN_MS;
     let scan: LogScan | undefined;
@@ -68,7 +70,13 @@ export class Recovery {
     const earlier = this.#unfinished.get(key);
     const scan = earlier?.hookId === hook.id ? earlier : new LogScan(visit, floor, now);
     this.#unfinished.set(key, scan);
-    if (!(await scan.advance(visit, (guids) => this.#held(visit, guids)))) return undefined;
+    try {
+      if (!(await scan.advance(visit, (guids) => this.#held(visit, guids)))) return undefined;
+    } catch (error) {
+      // A cursor that is refused once would be refused for good.
+      if (error instanceof Problem && error.terminal) this.#unfinished.delete(key);
+      throw error;
+    }
     this.#unfinished.delete(key);
     this.#scannedAt.set(key, this.#clock.now());
     return scan;
@@ -100,6 +108,14 @@ export class Recovery {
         event.askedAt !== undefined && event.failedAt === undefined ? followUpIn(now - event.askedAt) : undefined,
       ]),
     );
+  }
+}
+
+/** A try is recorded before it is made, so a crash may have left some that never were. */
+function distrustLastRun(visit: Visit): void {
+  if (!isRepeatHarmless(visit)) return;
+  for (const event of visit.record.missed) {
+    if (event.failedAt === undefined && event.tries < MOST_TRIES) event.askedAt = undefined;
   }
 }
 
