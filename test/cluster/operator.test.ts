@@ -1,9 +1,9 @@
-import { readFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { startDiscord } from "../simulators/discord/index.js";
 import { startGithub } from "../simulators/github/index.js";
-import { cleanUpLater } from "../support/cleanup.js";
+import { cleanUpLater, temporaryFolder } from "../support/cleanup.js";
 import { runCli } from "../support/cli.js";
 import { freePort } from "../support/http-server.js";
 import { captureToken, secret, subscription, webhook } from "../support/manifests.js";
@@ -22,6 +22,15 @@ let notes: string;
 
 const SLOW = { interval: 250, timeout: 120_000 };
 
+/** The chart as if CaptureTokens had no `cors` field yet. */
+function olderChart() {
+  const chart = temporaryFolder();
+  cpSync(join(ROOT, CHART), chart, { recursive: true });
+  const crd = join(chart, "templates/crds/capturetokens.yaml");
+  writeFileSync(crd, readFileSync(crd, "utf8").replace("cors:", "former:"));
+  return chart;
+}
+
 async function startOperator() {
   const [pod] = await admittedPods(cluster, "hookwright");
   operator = await runPod(cluster, pod, { port });
@@ -39,12 +48,12 @@ beforeAll(async () => {
   cleanUpLater(() => Promise.all([operator?.signal("SIGKILL"), github.close(), discord.close(), cluster.stop()]));
   values = { publicUrl: `http://127.0.0.1:${port}`, allowEgress: LOOPBACK, shutdown: { delaySeconds: 0 } };
   await cluster.createNamespace("hookwright");
-  notes = await cluster.helm(`install hookwright ${CHART} -n hookwright`, values);
+  notes = await cluster.helm(`install hookwright ${olderChart()} -n hookwright`, values);
   await cluster.startControllers();
   await startOperator();
 });
 
-test("the examples become Ready, deliver, show it, rest, and take their remote hooks with them", async () => {
+test("the examples become Ready, deliver, show it, and take their remote hooks with them", async () => {
   const examples = ["webhook", "subscription", "capturetoken"].map(
     (kind) => /```yaml\n([\s\S]*?)```/.exec(readFileSync(join(ROOT, `docs/kinds/${kind}.md`), "utf8"))?.[1],
   );
@@ -153,10 +162,7 @@ test("a namespace cannot use another's Secret, Webhook or remote hook", async ()
   await cluster.apply([{ ...sameHook, metadata: { name: "owner", annotations } }], namespace);
   await untilCondition(cluster, `webhook owner -n ${namespace}`, { reason: "SecretNotFound" });
   await cluster.apply([secret("github", github.credentials)], namespace);
-  await untilCondition(cluster, `webhook owner -n ${namespace}`, {
-    type: "Stalled",
-    message: expect.stringContaining(`${hook.id}`),
-  });
+  await untilCondition(cluster, `webhook owner -n ${namespace}`, { reason: "HookHeld" });
 
   await github.send("owner", "push", {});
   expect((await receiver.received(1)).map(({ path }) => path)).toEqual(["/"]);
@@ -202,8 +208,7 @@ test("an upgrade renews the CRDs and keeps the API key; an uninstall keeps resou
   const keyFile = join(operator.env.HOOKWRIGHT_DATA_DIR, "api-key");
   const key = readFileSync(keyFile, "utf8");
   expect(notes).toContain("exec statefulset/hookwright -- cat /data/hookwright/api-key");
-  const field = "/spec/versions/0/schema/openAPIV3Schema/properties/spec/properties/cors";
-  await cluster.kubectl(`patch crd capturetokens.hookwright.dev --type=json -p [{"op":"remove","path":"${field}"}]`);
+  expect(await cluster.kubectl("get crd capturetokens.hookwright.dev -o yaml")).not.toContain("cors:");
 
   await cluster.helm(`upgrade hookwright ${CHART} -n hookwright`, { ...values, retention: "30d" });
   expect(await cluster.kubectl("get crd capturetokens.hookwright.dev -o yaml")).toContain("cors:");
