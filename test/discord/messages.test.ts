@@ -139,6 +139,7 @@ describe("the message format", () => {
     ["in-forum", { message: { content: "a" }, thread: "" }, "status", "Set thread_name in the template"],
     ["threaded", { thread: "300000000000000009" }, "status", "Unknown Channel (10003)"],
     ["threaded", { thread: "../../x?y" }, "render", "not an id of 17 to 20 digits"],
+    ["whole", { message: { components: Array(41).fill({}) } }, "render", "41 components, and Discord takes 40"],
     ["whole", { message: [1] }, "render", "Correct payload.template"],
     ["files", { name: "a", image: "not base64!" }, "render", "files[1].content is not base64"],
     ["text", {}, "render", "payload.template.content"],

@@ -214,6 +214,8 @@ test("what is imported plans as no change, and a hand edit as just that edit", a
   expect(code, stderr).toBe(0);
   expect(stdout.match(/^kind: Webhook$/gm)).toHaveLength(2);
   expect(stdout).not.toMatch(new RegExp(`${foreign.id}|${edited.token}`));
+  const channel = await server.cli(["import", "discord", "--channel", discord.channelId], { env });
+  expect(channel.stdout.match(/(?<=external-id: .)\d+/g)).toEqual([edited.id]);
   await server.stop();
   server.apply(stdout);
   const plan = () => server.cli(["plan", "-f", server.manifestDir, "--data-dir", join(server.dir, "none")], { env });

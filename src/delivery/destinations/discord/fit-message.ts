@@ -1,4 +1,5 @@
-import { isJsonObject, type Json, type JsonObject, valueAt } from "../../../core/json.js";
+import { isJsonObject, type JsonObject, valueAt } from "../../../core/json.js";
+import { Problem } from "../../../core/problem.js";
 import { textOf } from "../../../expressions/values.js";
 import { acceptableName } from "../../../providers/discord/names.js";
 import { MESSAGE_LIMITS } from "./limits.js";
@@ -16,7 +17,7 @@ export function fitMessage(draft: JsonObject): void {
     draft.applied_tags = draft.applied_tags.map(textOf).filter(Boolean).slice(0, MESSAGE_LIMITS.tags);
   }
   fitEmbeds(draft);
-  fitTotal(fitList(draft, "components").flatMap(fitComponent), MESSAGE_LIMITS.componentText);
+  fitComponents(draft);
   fitText(valueAt(draft, "poll.question"), "text", MESSAGE_LIMITS.pollQuestion);
   for (const answer of fitList(draft.poll, "answers", MESSAGE_LIMITS.pollAnswers)) {
     fitText(answer.poll_media, "text", MESSAGE_LIMITS.pollAnswer);
@@ -62,19 +63,30 @@ function fitEmbed(embed: JsonObject): Slot[] {
   return slots;
 }
 
+/** Too many are refused and not cut, since a layout with parts missing is seldom valid. */
+function fitComponents(draft: JsonObject): void {
+  const components = componentsIn(draft);
+  if (components.length > MESSAGE_LIMITS.components) {
+    const message = `The message has ${components.length} components, and Discord takes ${MESSAGE_LIMITS.components}. Make fewer in payload.template.`;
+    throw new Problem("InvalidMessage", message, { terminal: true });
+  }
+  fitTotal(components.flatMap(fitComponent), MESSAGE_LIMITS.componentText);
+}
+
+function componentsIn(owner: JsonObject): JsonObject[] {
+  const children = [...fitList(owner, "components"), owner.accessory].filter(isJsonObject);
+  return children.flatMap((child) => [child, ...componentsIn(child)]);
+}
+
 /** Gives the slots that count towards the total of a message's components. */
-function fitComponent(component: Json | undefined): Slot[] {
-  if (!isJsonObject(component)) return [];
+function fitComponent(component: JsonObject): Slot[] {
   fitText(component, "label", MESSAGE_LIMITS.buttonLabel);
   fitText(component, "placeholder", MESSAGE_LIMITS.placeholder);
-  for (const media of [component, ...fitList(component, "items")])
+  for (const media of [component, ...fitList(component, "items", MESSAGE_LIMITS.galleryItems)])
     fitText(media, "description", MESSAGE_LIMITS.altText);
   for (const option of fitList(component, "options", MESSAGE_LIMITS.options)) {
     fitRequiredText(option, "label", MESSAGE_LIMITS.optionText);
     fitText(option, "description", MESSAGE_LIMITS.optionText);
   }
-  return [
-    ...("content" in component ? fitRequiredText(component, "content", MESSAGE_LIMITS.componentText) : []),
-    ...[...fitList(component, "components"), component.accessory].flatMap(fitComponent),
-  ];
+  return "content" in component ? fitRequiredText(component, "content", MESSAGE_LIMITS.componentText) : [];
 }

@@ -18,6 +18,9 @@ export const MESSAGE_LIMITS = {
   pollQuestion: 300,
   pollAnswer: 55,
   pollAnswers: 10,
+  /** Nested ones included. */
+  components: 40,
+  galleryItems: 10,
   buttonLabel: 80,
   placeholder: 150,
   options: 25,
