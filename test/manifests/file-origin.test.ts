@@ -329,3 +329,18 @@ test("thousands of resources load and get their statuses at once", async () => {
   const recorded = [...(await store.records.collection("resources").all()).values()];
   expect(recorded.filter(({ status }) => status?.requests === 1)).toHaveLength(2000);
 });
+
+test("a start on other manifests is refused where it would delete every remote hook, and a moved tree is not", async () => {
+  const files = { "a.yaml": [webhook("hook", { generic: {} })] };
+  const first = await follow(files);
+  await first.origin.hold(first.origin.get("Webhook", "default", "hook"));
+  await first.origin.stop();
+  await expect(follow({ "other.yaml": bins("a") }, { store: first.store })).rejects.toThrow(
+    /1 remote hook declared in .*--data-dir/,
+  );
+
+  const moved = await follow(files, { store: first.store });
+  expect(moved.origin.get("Webhook", "default", "hook").metadata.deletionTimestamp).toBeUndefined();
+  moved.write({ "a.yaml": bins("a") });
+  await expect.poll(() => moved.origin.get("Webhook", "default", "hook").metadata.deletionTimestamp).toBeDefined();
+});

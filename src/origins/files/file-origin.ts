@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { SETTLE_MS } from "../local/limits.js";
 import { LocalOrigin, type LocalOriginOptions } from "../local/local-origin.js";
 import type { SnapshotSource } from "../local/snapshot-source.js";
@@ -18,6 +19,7 @@ function fileSource({ path, watch }: FileOriginOptions): SnapshotSource {
   const reader = new TreeReader();
   const scan = (): Promise<ManifestSet> => reader.read(diskTree(path, watcher));
   return {
+    location: resolve(path),
     settleMs: SETTLE_MS,
     read: async () => ({ manifests: await (watcher?.during(scan) ?? scan()) }),
     follow: (onChange) => void watcher?.onChange.add(onChange),

@@ -22,6 +22,7 @@ export interface GitSourceOptions {
 export class GitSource implements SnapshotSource {
   /** A commit is never half written. */
   readonly settleMs = 0;
+  readonly location: string;
   readonly #options: GitSourceOptions;
   readonly #repository: Repository;
   readonly #reader = new TreeReader();
@@ -32,6 +33,7 @@ export class GitSource implements SnapshotSource {
 
   constructor(options: GitSourceOptions) {
     this.#options = options;
+    this.location = [options.remote.url, options.remote.path].filter(Boolean).join(" --path ");
     this.#repository = new Repository(options.git, options.remote);
   }
 

@@ -20,6 +20,7 @@ import type { Origin } from "../origin.js";
 import { Absences } from "./absences.js";
 import { STORE_RETRY_MS } from "./limits.js";
 import { LocalSecrets, type LocalSecretsOptions } from "./local-secrets.js";
+import { refuseOtherManifests } from "./other-manifests.js";
 import { ProblemLog } from "./problem-log.js";
 import { recordChanges, undeclared } from "./record-changes.js";
 import { RecordedState, secretConflict } from "./recorded-state.js";
@@ -98,6 +99,7 @@ export class LocalOrigin implements Origin {
       const { manifests, unreachable } = await this.#read();
       const nothingRecorded = !this.#recorded.applied && this.#recorded.records.size === 0;
       if (nothingRecorded && manifests.errors.length > 0 && !unreachable) throw invalidManifests(manifests.errors);
+      refuseOtherManifests(this.#recorded, this.#source.location, manifests);
     } catch (error) {
       await this.stop();
       throw error;
@@ -225,6 +227,7 @@ export class LocalOrigin implements Origin {
     if (set === this.#applied?.manifests && snapshot.revision === this.#applied.revision && !this.#absences.unsettled) {
       return;
     }
+    refuseOtherManifests(this.#recorded, this.#source.location, set);
     const known = [...(this.#leading ? this.#liveRecords() : []), ...this.#documents.entries];
     const { missing, gaps } = undeclared(known, set);
     // A folder that is still being copied changes from scan to scan.
@@ -252,8 +255,10 @@ export class LocalOrigin implements Origin {
     await this.#recorded.applySet(manifests, gone, this.#options.clock.now());
     const valid = manifests.errors.length === 0;
     if (valid || this.#recorded.records.size > 0) {
-      const inForce = valid ? revision : this.#recorded.applied?.revision;
-      await this.#recorded.markApplied({ ...(inForce && { revision: inForce }), secretFiles: this.#documents.files });
+      const inForce = valid
+        ? { ...(revision && { revision }), location: this.#source.location }
+        : this.#recorded.applied;
+      await this.#recorded.markApplied({ ...inForce, secretFiles: this.#documents.files });
     }
     if (term === this.#term) this.#applied = snapshot;
     if (valid && !this.#absences.unsettled) {

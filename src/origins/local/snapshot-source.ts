@@ -11,6 +11,8 @@ export interface Snapshot {
 
 /** Where manifests are read from: a folder, or a repository. */
 export interface SnapshotSource {
+  /** Where it reads, with no credential. */
+  readonly location: string;
   /** How long a resource must stay absent before it counts as deleted. */
   readonly settleMs: number;
   /** Called one at a time. Rejects only for what neither waiting nor an edit can mend. */

@@ -27,6 +27,8 @@ export interface GeneratedSecretRecord {
 /** Written after the resources of a snapshot, so that it also says that there has been one. */
 export interface AppliedRecord {
   revision?: string;
+  /** Where the last valid snapshot was read. */
+  location?: string;
   /** The file of each Secret document. Their values are never stored. */
   secretFiles: Record<ResourceKey, string>;
 }
