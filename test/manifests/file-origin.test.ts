@@ -216,7 +216,7 @@ describe("Secrets", () => {
     expect(lookupKey(await origin.readSecret("other", "c"), "botToken")).toBe("env");
     expect(await origin.readSecret("default", "d")).toBeUndefined();
     expect([...(await store.records.collection("origin").all())]).toEqual([
-      ["applied", { secretFiles: { "Secret/default/a": "a.yaml" } }],
+      ["applied", { location: expect.any(String), secretFiles: { "Secret/default/a": "a.yaml" } }],
     ]);
   });
 
