@@ -1,10 +1,14 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { Kysely, PostgresDialect, sql } from "kysely";
+import pg from "pg";
 import { describe, expect, it } from "vitest";
 import { BinReader } from "../../src/capture/bin-reader.js";
 import { DEFAULT_SETTINGS } from "../../src/capture/default-settings.js";
 import { systemClock } from "../../src/core/clock.js";
+import { summariesIn } from "../../src/store/bins/request-queries.js";
+import { cleanUpLater } from "../support/cleanup.js";
 import { startHookwright } from "../support/hookwright.js";
 import { captureToken } from "../support/manifests.js";
 import { openTestStore, POSTGRES, SQLITE, STORES } from "../support/stores.js";
@@ -67,6 +71,21 @@ describe.each(STORES)("bins on $name", ({ fresh }) => {
       600,
     ]);
   });
+});
+
+it("PostgreSQL reads a page without sorting the bin, even before it has statistics", async () => {
+  const { location } = await POSTGRES.fresh();
+  await openTestStore(location);
+  const db = new Kysely({
+    dialect: new PostgresDialect({ pool: new pg.Pool({ connectionString: location.databaseUrl }) }),
+  });
+  cleanUpLater(() => db.destroy());
+  await sql`alter table bin_requests set (autovacuum_enabled = false)`.execute(db);
+  await sql`insert into bin_requests select 'b', n, n, 'web', 'GET', 0, 0, 0, 'null', repeat('x', 1500), ''
+    from generate_series(1, 40000) as n`.execute(db);
+  const plan = JSON.stringify(await summariesIn(db, "b", { order: "newest", limit: 50 }).explain());
+  expect(plan).toContain("Index Scan Backward");
+  expect(plan).not.toContain("Sort ");
 });
 
 describe("replicas on PostgreSQL", () => {

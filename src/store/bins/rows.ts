@@ -55,7 +55,9 @@ export function toBin(row: BinRow & BinSettingsRow): Bin {
 
 export const SUMMARY = ["sorting", "uuid", "type", "method", "size", "weight"] as const;
 
-export function toSummary(row: Pick<BinRequestRow, (typeof SUMMARY)[number]>): RequestSummary {
+export type SummaryRow = Pick<BinRequestRow, (typeof SUMMARY)[number]>;
+
+export function toSummary(row: SummaryRow): RequestSummary {
   const { sorting, uuid, type, method, size, weight } = row;
   return { sorting, uuid, type, method, size, weight, createdAt: Math.floor(sorting / 1000) };
 }

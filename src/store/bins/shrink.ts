@@ -1,5 +1,6 @@
-import type { Kysely, SelectQueryBuilder } from "kysely";
+import type { Kysely } from "kysely";
 import type { SortingRange } from "./bins.js";
+import { summariesIn } from "./request-queries.js";
 import type { BinRow, BinTables } from "./schema.js";
 
 // Deletions hold the bin's row, and on SQLite the only writer, so each step is kept small.
@@ -50,11 +51,7 @@ export async function dropOldest(
 ): Promise<boolean> {
   if (!isOverfull(fill)) return false;
   const limit = fill.bytes > fill.byte_limit ? STEP_ROWS : Math.min(STEP_ROWS, fill.requests - fill.request_limit);
-  const oldest = await requestsIn(transaction, bin, range)
-    .select(["sorting", "weight"])
-    .orderBy("sorting")
-    .limit(limit)
-    .execute();
+  const oldest = await summariesIn(transaction, bin, { ...range, order: "oldest", limit }).execute();
   const left = { ...fill };
   const sortings: number[] = [];
   for (const { sorting, weight } of oldest) {
@@ -76,12 +73,4 @@ export async function shrink(db: Kysely<BinTables>, bin: string, range?: Sorting
       return row !== undefined && dropOldest(transaction, bin, range ? { ...row, request_limit: 0 } : row, range);
     });
   }
-}
-
-export function requestsIn(
-  db: Kysely<BinTables>,
-  bin: string,
-  { from = 0, to = Number.MAX_SAFE_INTEGER }: SortingRange,
-): SelectQueryBuilder<BinTables, "bin_requests", object> {
-  return db.selectFrom("bin_requests").where("bin", "=", bin).where("sorting", ">=", from).where("sorting", "<=", to);
 }

@@ -3,9 +3,10 @@ import type { Clock } from "../../core/clock.js";
 import type { Activity } from "../store.js";
 import { Appender } from "./appender.js";
 import type { BinRequests, CapturedRequest, NewRequest, RequestSummary, RequestWindow, SortingRange } from "./bins.js";
+import { requestsIn, summariesIn } from "./request-queries.js";
 import { SUMMARY, takeBatch, toRequest, toSummary } from "./rows.js";
 import type { BinTables } from "./schema.js";
-import { lockBin, removeRequests, requestsIn, shrink } from "./shrink.js";
+import { lockBin, removeRequests, shrink } from "./shrink.js";
 
 export class SqlBinRequests implements BinRequests {
   readonly #db: Kysely<BinTables>;
@@ -25,12 +26,7 @@ export class SqlBinRequests implements BinRequests {
   }
 
   async list(bin: string, window: RequestWindow): Promise<RequestSummary[]> {
-    const rows = await requestsIn(this.#db, bin, window)
-      .select(SUMMARY)
-      .orderBy("sorting", window.order === "newest" ? "desc" : "asc")
-      .limit(window.limit)
-      .offset(window.offset ?? 0)
-      .execute();
+    const rows = await summariesIn(this.#db, bin, window).execute();
     return rows.map(toSummary);
   }
 
