@@ -1,11 +1,11 @@
-import { readFileSync } from "node:fs";
-import { setTimeout as delay } from "node:timers/promises";
 import { CHART, type Cluster, startCluster } from "../test/cluster/support/cluster.js";
-import { admittedPods, type RunningPod, runPod } from "../test/cluster/support/pod.js";
+import { admittedPods, runPod } from "../test/cluster/support/pod.js";
 import { captureToken, subscription, toYaml, webhook } from "../test/support/manifests.js";
+import { until } from "./support/load.js";
+import { megabytes, readyCount } from "./support/servers.js";
 
 const [SMALL = 1000, LARGE = 10_000] = process.env.HOOKWRIGHT_BENCH_RESOURCES?.split(",").map(Number) ?? [];
-const GIVE_UP_S = 1800;
+const GIVE_UP_MS = 30 * 60_000;
 
 /** Of each ten: four Webhooks, five Subscriptions and a CaptureToken. All but the last get a generated Secret. */
 function resources(count: number) {
@@ -17,17 +17,6 @@ function resources(count: number) {
     const destination = { http: { service: { name: "receiver" } } };
     return subscription(`forward-${index}`, { sources, filter: `body.n == ${index}`, destination });
   });
-}
-
-/** From the operator's metrics, since listing them all from the API server again and again would slow it. */
-async function readyCount(operator: RunningPod) {
-  const metrics = await (await fetch(`${operator.adminUrl}/metrics`)).text();
-  const counts = [...metrics.matchAll(/^hookwright_resources\{.*ready="true".*\} (\d+)$/gm)];
-  return counts.reduce((sum, [, count]) => sum + Number(count), 0);
-}
-
-function peakMegabytes(pid: number) {
-  return (Number(/VmHWM:\s+(\d+) kB/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) * 1024) / 1e6;
 }
 
 async function withInstalledChart<Result>(measure: (cluster: Cluster) => Promise<Result>) {
@@ -57,17 +46,14 @@ async function untilReady(cluster: Cluster, count: number) {
   try {
     const manifests = toYaml(resources(count));
     const started = performance.now();
-    const elapsed = () => (performance.now() - started) / 1000;
     await cluster.kubectl("create -f -", manifests);
-    while ((await readyCount(operator)) < count) {
-      if (elapsed() > GIVE_UP_S) throw new Error(`not Ready after ${GIVE_UP_S} s:\n${operator.log().slice(-2000)}`);
-      await delay(count / 10);
-    }
-    const seconds = elapsed();
+    const allReady = async () => (await readyCount(operator.adminUrl)) === count;
+    await until("the resources to be Ready", allReady, { everyMs: count / 10, longestMs: GIVE_UP_MS });
+    const seconds = (performance.now() - started) / 1000;
     const ready = await cluster.kubectl(["get", "hookwright", "--no-headers"]);
     const confirmed = ready.match(/^\S+\s+True\s/gm)?.length;
     if (confirmed !== count) throw new Error(`the API server shows ${confirmed} of ${count} as Ready`);
-    return { seconds, megabytes: peakMegabytes(operator.pid) };
+    return { seconds, megabytes: megabytes(operator.pid, "VmHWM") };
   } finally {
     await operator.signal("SIGKILL");
   }

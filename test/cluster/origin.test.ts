@@ -126,6 +126,14 @@ describe("connecting", () => {
     }
   });
 
+  test("quotes nothing that a broken exec plugin prints", async () => {
+    const kubeconfig = cluster.kubeconfig({ exec: { command: "echo", args: ["planted"] } });
+    const origin = await createOrigin({ kubeconfig });
+    await origin.start();
+    await expect.poll(() => origin.problems[0]).toContain("its exec plugin printed no JSON");
+    expect(origin.problems.join()).not.toContain("planted");
+  });
+
   test("signs in with a client certificate", async () => {
     const { certificate, key } = cluster.plane.adminCertificate;
     const kubeconfig = cluster.kubeconfig({ "client-certificate": certificate, "client-key": key });
@@ -306,14 +314,16 @@ describe("writing", () => {
 
 describe("Secrets", () => {
   test("follows those that were read, and no others", async () => {
-    const { ns, origin, changes, kubectl } = await follow();
+    const { ns, origin, proxy, changes, kubectl } = await follow([secret("listed", { key: "never fetched" })]);
     expect(await origin.readSecret(ns, "token")).toBeUndefined();
-    await cluster.apply([secret("unrelated", { key: "a" }), secret("token", { key: "één" })], ns);
+    await cluster.apply([secret("unrelated", { key: "never fetched" }), secret("token", { key: "één" })], ns);
     await expect.poll(() => origin.readSecret(ns, "token")).toEqual({ key: "één" });
     await kubectl("label secret token only=metadata");
     await kubectl("delete secret unrelated token");
     await expect.poll(() => origin.readSecret(ns, "token")).toBeUndefined();
     expect(changes).toEqual(["Secret/token", "Secret/token"]);
+    const passed = (value: string) => proxy.passed().includes(Buffer.from(value).toString("base64"));
+    expect([passed("één"), passed("never fetched")]).toEqual([true, false]);
   });
 
   test("keeps the referenced ones through an outage, and drops the rest", async () => {

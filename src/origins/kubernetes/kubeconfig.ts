@@ -6,6 +6,7 @@ import { parse } from "yaml";
 import { type Json, listAt, textAt } from "../../core/json.js";
 import { messageOf, Problem } from "../../core/problem.js";
 import type { ClusterAccess } from "./cluster-access.js";
+import { REQUEST_TIMEOUT_MS } from "./limits.js";
 import { bearerFrom } from "./token-file.js";
 
 interface Loaded {
@@ -24,8 +25,7 @@ export function kubeconfigAccess(files: string[], wantedContext: string | undefi
     async credentials(rejected) {
       if (rejected) loaded = load(files, context);
       const { config, tokenFile } = loaded;
-      const options: RequestOptions = {};
-      await config.applyToHTTPSOptions(options);
+      const options = await requestOptionsOf(config);
       if (tokenFile) options.headers = { ...options.headers, ...(await bearerFrom(tokenFile)) };
       // The library's agent is needed only to reach a proxy, and would open a connection for each request.
       if (config.getCurrentCluster()?.proxyUrl) Object.assign(options.agent ?? {}, { keepAlive: true });
@@ -33,6 +33,21 @@ export function kubeconfigAccess(files: string[], wantedContext: string | undefi
       return options;
     },
   };
+}
+
+/** May run an exec plugin, which can hang or print anything. */
+function requestOptionsOf(config: KubeConfig): Promise<RequestOptions> {
+  const options: RequestOptions = {};
+  return new Promise((resolve, reject) => {
+    const fail = (cause: string): void => reject(new Error(`the kubeconfig gave no credentials: ${cause}`));
+    const timer = setTimeout(fail, REQUEST_TIMEOUT_MS, "its exec plugin did not finish").unref();
+    config
+      .applyToHTTPSOptions(options)
+      .then(() => resolve(options))
+      // JSON.parse quotes its input, which here is a token.
+      .catch((error) => fail(error instanceof SyntaxError ? "its exec plugin printed no JSON" : messageOf(error)))
+      .finally(() => clearTimeout(timer));
+  });
 }
 
 function load(files: string[], wantedContext: string | undefined): Loaded {

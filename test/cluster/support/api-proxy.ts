@@ -19,6 +19,7 @@ export async function startApiProxy(plane: ControlPlane) {
   const answered: string[] = [];
   let refusing = false;
   let connections = 0;
+  let passed = "";
   const server = createServer({ cert, key: readFileSync(plane.caFile.replace(/crt$/, "key")) }, (client) => {
     const target = connect(plane.port, "127.0.0.1", { ca: cert });
     const link = { sockets: [client, target], request: "", watching: false };
@@ -28,6 +29,7 @@ export async function startApiProxy(plane: ControlPlane) {
       link.request = /^[A-Z]+ \/\S*/.exec(String(bytes))?.[0] ?? link.request;
     });
     target.on("data", (bytes) => {
+      passed += bytes;
       if (!String(bytes).startsWith("HTTP/1.1 ")) return;
       answered.push(link.request);
       link.watching = link.request.includes("watch=true");
@@ -55,6 +57,8 @@ export async function startApiProxy(plane: ControlPlane) {
     url: `https://127.0.0.1:${(server.address() as AddressInfo).port}`,
     /** The first line of each request that got an answer. */
     answered,
+    /** All that the API server sent. */
+    passed: () => passed,
     connections: () => connections,
     watches: () => watches().length,
     /** The open watches go silent and stay open. New ones work. */
