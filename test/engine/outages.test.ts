@@ -1,6 +1,7 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
+import { temporaryFolder } from "../support/cleanup.js";
 import { type Hookwright, type HookwrightOptions, spawnHookwright } from "../support/hookwright.js";
 import { POSTGRES_PASSWORD } from "../support/postgres.js";
 import { type Receiver, startReceiver } from "../support/receiver.js";
@@ -64,6 +65,35 @@ test.runIf(process.platform === "linux")("a store that cannot grow gives 503s, a
   expect(await send(padding)).toBe(202);
   await expectAllArrive(receiver, accepted);
   expect(receiver.requests).toHaveLength(accepted.length);
+});
+
+/** Runs a command with a small disk of its own at `folder`, which no other process sees. */
+const withSmallDisk = (folder: string) => [
+  "unshare",
+  "-rm",
+  "sh",
+  "-c",
+  'mount -t tmpfs -o size=80m none "$0" && exec "$@"',
+  folder,
+];
+
+const canMount = spawnSync("env", [...withSmallDisk(temporaryFolder()), "true"]).status === 0;
+
+test.runIf(canMount)("a disk that fills gives 503s until retention has made room", async () => {
+  const dataDir = temporaryFolder();
+  const flags = ["--data-dir", dataDir, "--retention", "1s"];
+  const { server, receiver, accepted, send } = await start({ wrapper: withSmallDisk(dataDir), flags });
+  const suspend = (value: boolean) =>
+    server.update("Subscription", "out", [source(), route("out", receiver.url, { suspend: value })]);
+  const padding = "x".repeat(2_000_000);
+  await suspend(true);
+  await expect.poll(() => send(padding), { interval: 1 }).toBe(503);
+  expect(server.logText).toContain("free some space");
+
+  await suspend(false);
+  await expectAllArrive(receiver, accepted);
+  await expect.poll(() => metricsOf(server)).toContain("hookwright_store_up 1");
+  expect(await send(padding)).toBe(202);
 });
 
 test("a PostgreSQL restart gives 503s, then recovery with no help", async () => {

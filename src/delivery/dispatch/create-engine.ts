@@ -97,6 +97,8 @@ class Engine implements DeliveryEngine {
   stuck(): string | undefined {
     const { committer, store } = this.#parts;
     if (committer.busyMs > STUCK_AFTER_MS) return `a commit has been under way for ${formatDuration(committer.busyMs)}`;
+    for (const [key, lane] of this.#lanes)
+      if (lane.stuck) return `requests of ${key} have long outlasted their timeout`;
     return this.#running ? store.broken() : undefined;
   }
 

@@ -2,11 +2,13 @@ import type { ReceivedEvent } from "../../core/event.js";
 import type { DeliveryQueue, Leased } from "../../store/queue.js";
 import { FRESH_EVENTS } from "./limits.js";
 
-// Headers, and the parsed body that may be cached beside the bytes.
-const weightOf = (event: ReceivedEvent): number => 2048 + 2 * event.body.length;
+const HEAD_BYTES = 2048;
+
+const weightOf = (event: ReceivedEvent): number => HEAD_BYTES + event.body.length;
 
 interface Fresh {
-  event: ReceivedEvent;
+  /** Cleared on leaving: a busy Map's discarded tables keep their values alive until a full collection. */
+  event: ReceivedEvent | undefined;
   uses: number;
   since: number;
 }
@@ -37,8 +39,9 @@ export class EventSource {
 
   take(id: string): ReceivedEvent | undefined {
     const fresh = this.#fresh.get(id);
+    const event = fresh?.event;
     if (fresh && --fresh.uses === 0) this.#drop(fresh);
-    return fresh?.event;
+    return event;
   }
 
   /** Subscriptions that want one event at the same time share one read and one copy. */
@@ -62,7 +65,10 @@ export class EventSource {
     }
   }
 
-  #drop({ event }: Fresh): void {
+  #drop(fresh: Fresh): void {
+    const { event } = fresh;
+    if (!event) return;
+    fresh.event = undefined;
     this.#fresh.delete(event.id);
     this.#bytes -= weightOf(event);
   }

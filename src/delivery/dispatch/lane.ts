@@ -13,7 +13,7 @@ import { Breaker } from "./breaker.js";
 import type { Capacity, Usage } from "./capacity.js";
 import type { Claimant, Committer } from "./committer.js";
 import type { EventSource } from "./event-source.js";
-import { LEASE_MARGIN_MS } from "./limits.js";
+import { LEASE_MARGIN_MS, STUCK_AFTER_MS } from "./limits.js";
 import { type Consequence, judgeOutcome, UNSENT } from "./outcome.js";
 import { planSending, type SendPlan } from "./send-plan.js";
 
@@ -46,6 +46,8 @@ export class Lane implements Claimant {
   /** Leases that the store has down to this process. */
   #leases = 0;
   #resumeAt = 0;
+  /** By `performance.now()`: when all that is in flight should have ended. */
+  #endsBy = 0;
   #alarm: { at: number; cancel: Cancel } | undefined;
   #recheck: { at: number; timer: NodeJS.Timeout } | undefined;
 
@@ -56,6 +58,10 @@ export class Lane implements Claimant {
 
   get idle(): boolean {
     return this.#leases === 0;
+  }
+
+  get stuck(): boolean {
+    return this.#usage.requests > 0 && performance.now() > this.#endsBy + STUCK_AFTER_MS;
   }
 
   wake(): void {
@@ -154,12 +160,13 @@ export class Lane implements Claimant {
   }
 
   async #dispatch(taken: Leased[], probe: { alone: boolean } | undefined, startedAt: number): Promise<void> {
-    const { events, logger, clock } = this.#parts;
+    const { events, logger, clock, running } = this.#parts;
+    this.#endsBy = Math.max(this.#endsBy, startedAt + (this.#plan?.leaseMs ?? 0));
     const fresh = taken.map((delivery) => events.take(delivery.eventId));
     const missing = taken.filter((_, index) => fresh[index] === undefined);
     let stored: Map<string, ReceivedEvent> | undefined;
     try {
-      if (missing.length > 0) stored = await events.load(missing);
+      if (missing.length > 0 && running()) stored = await events.load(missing);
     } catch (error) {
       logger.warn("cannot read events to deliver", { subscription: this.#key, error: messageOf(error) });
       for (const delivery of taken) this.#settle(delivery, { ...UNSENT, dueAt: clock.now() + RECHECK_MS.others });

@@ -4,7 +4,7 @@ const MIB = 2 ** 20;
 export const GROUP = { bytes: 8 * MIB, rows: 1024, claims: 128 } as const;
 
 /** Events that wait for their commit. Past this, intake is refused at once. */
-export const WAITING = { bytes: 128 * MIB, events: 16_384 } as const;
+export const WAITING = { bytes: 64 * MIB, events: 16_384 } as const;
 
 /** Requests in flight in one process, shared equally between the Subscriptions that have any. */
 export const IN_FLIGHT = { requests: 4096, bytes: 48 * MIB } as const;
@@ -29,5 +29,5 @@ export const CIRCUIT = {
   freeProbesMs: 72 * 3_600_000,
 } as const;
 
-/** No commit takes so long: the store's own timeouts end it first. */
+/** How far a commit, or a Subscription's requests, may outlast every timeout before the dispatcher counts as stuck. */
 export const STUCK_AFTER_MS = 120_000;

@@ -4,7 +4,7 @@ import { redactSecrets } from "../../core/redact.js";
 import { POSTGRES_TIMEOUTS_MS } from "../limits.js";
 
 /** How much longer the client waits than the server, which ends a statement more cleanly if it can. */
-const CLIENT_PATIENCE_MS = 1000;
+export const CLIENT_PATIENCE_MS = 1000;
 
 const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.INT8, Number);

@@ -12,7 +12,8 @@ import { SqliteExchange } from "./sqlite-exchange.js";
 
 const PAGES_RECLAIMED_AT_ONCE = 256;
 const CHECKPOINT_PAGES = 4096;
-const ROOM_CHECK_MS = 100;
+/** Less free space than this stays in the file, where new events would only claim it again. */
+const FREE_SHARE_KEPT = 0.1;
 const TRIAL_BYTES = 256 * 1024;
 
 /** A connection, inside its thread. */
@@ -23,7 +24,7 @@ export class Connection {
   readonly #statements = new LRUCache<string, Sqlite.Statement>({ max: 100 });
   #exchange: SqliteExchange | undefined;
   #lastWriteFailed = false;
-  #roomUntil = 0;
+  #reclaiming = false;
 
   constructor({ file, role }: ThreadOptions) {
     this.#file = file;
@@ -36,7 +37,7 @@ export class Connection {
     this.#db.pragma("temp_store = memory");
     this.#db.pragma(`cache_size = -${role === "writer" ? 8192 : 2048}`);
     if (role === "reader") return;
-    if (this.#db.pragma("page_count", { simple: true }) === 0) this.#db.pragma("auto_vacuum = incremental");
+    if (this.#pages("page_count") === 0) this.#db.pragma("auto_vacuum = incremental");
     this.#db.pragma("journal_mode = wal");
     this.#db.pragma("synchronous = full");
     this.#db.pragma("fullfsync = on");
@@ -49,6 +50,7 @@ export class Connection {
   query(sql: string, parameters: readonly unknown[]): QueryResult<Record<string, unknown>> {
     // After a full disk SQLite has rolled back by itself, and would hide that error behind another.
     if (sql === "rollback" && !this.#db.inTransaction) return { rows: [] };
+    // Captured requests are the other thing that strangers can fill a disk with.
     if (sql.startsWith('insert into "bin_requests"')) this.#requireRoom();
     const statement = this.#statements.get(sql) ?? this.#db.prepare(sql);
     this.#statements.set(sql, statement);
@@ -70,11 +72,12 @@ export class Connection {
   }
 
   reclaim(): boolean {
-    const free = this.#db.pragma("freelist_count", { simple: true }) as number;
-    if (free === 0) return false;
+    const free = this.#pages("freelist_count");
+    if (!this.#reclaiming && free <= FREE_SHARE_KEPT * this.#pages("page_count") && !this.#shortage()) return false;
     this.#db.exec(`pragma incremental_vacuum(${PAGES_RECLAIMED_AT_ONCE})`);
-    const left = this.#db.pragma("freelist_count", { simple: true }) as number;
-    if (left > 0 && left < free) return true;
+    const left = this.#pages("freelist_count");
+    this.#reclaiming = left > 0 && left < free;
+    if (this.#reclaiming) return true;
     // The file shrinks only at a checkpoint.
     this.#db.pragma("wal_checkpoint(truncate)");
     return false;
@@ -97,17 +100,23 @@ export class Connection {
     this.#lock?.close();
   }
 
+  #pages(which: "page_count" | "freelist_count"): number {
+    return this.#db.pragma(which, { simple: true }) as number;
+  }
+
   #requireRoom(): void {
-    if (this.#file === undefined || performance.now() < this.#roomUntil) return;
+    const shortage = this.#shortage();
+    if (shortage) throw shortage;
+  }
+
+  #shortage(): Problem | undefined {
+    if (this.#file === undefined) return undefined;
     const { bavail, blocks, bsize } = statfsSync(this.#file);
-    const reserve = Math.min(DISK_RESERVE_BYTES, (blocks * bsize) / 10);
-    if (bavail * bsize < reserve) {
-      const left = Math.floor((bavail * bsize) / 2 ** 20);
-      throw new Problem(
-        "DiskFull",
-        `the data folder's disk has ${left} MiB left: free some space, or shorten --retention`,
-      );
-    }
-    this.#roomUntil = performance.now() + ROOM_CHECK_MS;
+    if (bavail * bsize >= Math.min(DISK_RESERVE_BYTES, (blocks * bsize) / 2)) return undefined;
+    const left = Math.floor((bavail * bsize) / 2 ** 20);
+    return new Problem(
+      "DiskFull",
+      `the data folder's disk has ${left} MiB left: free some space, or shorten --retention`,
+    );
   }
 }
