@@ -46,6 +46,10 @@ export function link(segments: string[], parameters?: Parameters): string {
   return `#${pathOf(segments, parameters)}`;
 }
 
+export function keyOf({ kind, namespace, name }: ResourceRef): string {
+  return `${kind}/${namespace}/${name}`;
+}
+
 export function collectionOf({ kind }: ResourceRef): string {
   return `${kind.toLowerCase()}s`;
 }

@@ -248,6 +248,10 @@ describe.each(STORES)("the admin API on $name", ({ fresh }) => {
       sources: [{ kind: "Webhook", name: "binary" }],
       destination: { resource: { kind: "CaptureToken", name: "bin" } },
     });
+    expect((await api(`${server.path("CaptureToken", "bin")}/connections`)).body).toMatchObject({
+      subscriptions: [{ name: "binned" }],
+      provider_log: false,
+    });
     const received = async (window) => {
       const { series } = (await api(`/api/v1/traffic?namespace=team&window=${window}`)).body;
       return series.flatMap(({ ok }) => ok).reduce((total, count) => total + count, 0);

@@ -1,16 +1,17 @@
 import { KINDS } from "../../resources/kinds.js";
 import type { AdminContext, Api } from "../context.js";
 import { TRAFFIC_STEPS } from "../limits.js";
-import { requireLoaded } from "../lookup.js";
-import { fields, oneOf, optional, term } from "../schemas/common.js";
-import { overview, traffic } from "../schemas/overview.js";
-import { flowNodeView, trafficView } from "../views/overview.js";
+import { findResource, requireLoaded } from "../lookup.js";
+import { routeOf } from "../paths.js";
+import { fields, oneOf, optional, resourceParams, term } from "../schemas/common.js";
+import { connections, overview, traffic } from "../schemas/overview.js";
+import { flowNodeView, subscriptionsAround, trafficView } from "../views/overview.js";
 
 const tags = ["Server"];
 const namespace = optional(term("Only this namespace."));
 const WINDOW_MS = { "1h": 3_600_000, "24h": 86_400_000 };
 
-export function overviewRoutes(api: Api, { origin, routes, store, clock }: AdminContext): void {
+export function overviewRoutes(api: Api, { origin, routes, store, hooks, clock }: AdminContext): void {
   api.get(
     "/overview",
     {
@@ -28,6 +29,28 @@ export function overviewRoutes(api: Api, { origin, routes, store, clock }: Admin
       return { nodes: resources.map((resource) => flowNodeView(resource, routes)) };
     },
   );
+
+  for (const { kind } of Object.values(KINDS)) {
+    api.get(
+      routeOf(kind, "/connections"),
+      {
+        schema: {
+          operationId: `get${kind}Connections`,
+          summary: `What a ${kind} is connected to`,
+          tags: ["Resources"],
+          params: resourceParams,
+          response: { 200: connections },
+        },
+      },
+      async ({ params }) => {
+        const resource = findResource(origin, kind, params);
+        // A missing credential or a store that is down shows elsewhere, and here only means that there is no log to read.
+        const log = resource.kind === "Webhook" && (await hooks.logOf(resource).catch(() => undefined));
+        const subscriptions = subscriptionsAround(resource, routes);
+        return { node: flowNodeView(resource, routes), subscriptions, provider_log: Boolean(log) };
+      },
+    );
+  }
 
   api.get(
     "/traffic",

@@ -33,6 +33,15 @@ export const overview = fields(
   { description: "The flow from sources through Subscriptions to destinations." },
 );
 
+export const connections = fields(
+  {
+    node: flowNode,
+    subscriptions: arrayOf("Those that read from it or send to it.", resourceRef),
+    provider_log: boolean("Whether its provider can be asked for its log and for a ping."),
+  },
+  { title: "Connections", description: "One resource's place in the flow." },
+);
+
 export const traffic = fields(
   {
     start: time("When the first step began."),
@@ -52,4 +61,5 @@ export const traffic = fields(
 export type FlowNode = Static<typeof flowNode>;
 export type FlowDestination = Static<typeof destination>;
 export type Overview = Static<typeof overview>;
+export type Connections = Static<typeof connections>;
 export type Traffic = Static<typeof traffic>;

@@ -5,6 +5,7 @@ import { keyOf, type Resource, type ResourceKey, type Subscription } from "../..
 import type { Routes } from "../../routing/routes.js";
 import type { TrafficBucket } from "../../store/deliveries.js";
 import { TRAFFIC_STEPS } from "../limits.js";
+import type { ResourceRef } from "../schemas/common.js";
 import type { FlowDestination, FlowNode, Traffic } from "../schemas/overview.js";
 import { isoTime, refOf } from "./common.js";
 
@@ -20,7 +21,7 @@ function destinationView({ spec, metadata: { namespace } }: Subscription): FlowD
   }
   const { url, service, urlRef } = http ?? {};
   const address = url ?? (service && `${service.scheme}://${service.name}.${namespace}:${service.port}${service.path}`);
-  return { type: "http", label: address ? redactUrls(address) : `Secret ${urlRef?.name}`, resource: null };
+  return { type: "http", label: address ? redactUrls(address) : `URL in Secret ${urlRef?.name}`, resource: null };
 }
 
 function particulars(resource: Resource, routes: Routes): Partial<FlowNode> {
@@ -62,6 +63,16 @@ export function flowNodeView(resource: Resource, routes: Routes): FlowNode {
     destination: null,
     ...particulars(resource, routes),
   };
+}
+
+export function subscriptionsAround(resource: Resource, routes: Routes): ResourceRef[] {
+  const { kind, metadata } = resource;
+  const senders = routes.subscriptions(metadata.namespace).filter((route) => {
+    const target = destinationView(route.resource).resource;
+    return target?.kind === kind && target.name === metadata.name;
+  });
+  const keys = [...routes.subscribersOf(keyOf(resource)), ...senders].map(({ key }) => key);
+  return [...new Set(keys)].sort().map(refOf);
 }
 
 export function trafficView(buckets: TrafficBucket[], start: number, stepMs: number): Traffic {

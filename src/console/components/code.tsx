@@ -32,7 +32,7 @@ export function Code({ text, raw }: { text: string; raw?: boolean }): VNode {
   }, [text, raw]);
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it
-    <pre class="code" tabIndex={0}>
+    <pre class={Array.isArray(content) ? "code indented" : "code"} tabIndex={0}>
       {content}
     </pre>
   );

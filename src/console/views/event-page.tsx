@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { EventDetail } from "../../admin/schemas/events.js";
-import { Age, Badge, ResourceLink, type Tone } from "../components/badges.js";
+import { Age, Badge, ResourceLink } from "../components/badges.js";
 import { BodyView } from "../components/code.js";
 import { Empty } from "../components/empty.js";
 import { Loaded } from "../components/loaded.js";
@@ -8,6 +8,7 @@ import { Card, Page } from "../components/page.js";
 import { Facts, Pairs } from "../components/pairs.js";
 import { Table } from "../components/table.js";
 import { LIVE_MS, useQuery } from "../data/use-query.js";
+import type { Tone } from "../health.js";
 import { link, pathOf } from "../place.js";
 import { counted, formatSize } from "../text/format.js";
 import { DeliveryTable } from "./deliveries/delivery-table.js";
@@ -65,9 +66,9 @@ export function EventPage({ id }: { id: string }): VNode {
 export function EventParts({ event }: { event: EventDetail }): VNode {
   return (
     <>
+      <BodyView body={event.body} download={{ path: pathOf(["events", event.id, "body"]), filename: event.id }} />
       <Pairs title="Headers" pairs={Object.entries(event.headers)} />
       <Pairs title="Query" pairs={Object.entries(event.query)} />
-      <BodyView body={event.body} download={{ path: pathOf(["events", event.id, "body"]), filename: event.id }} />
     </>
   );
 }

@@ -5,9 +5,8 @@ import type { EventItem } from "../../admin/schemas/events.js";
 import type { Overview } from "../../admin/schemas/overview.js";
 import { below } from "../data/api.js";
 import { STATUS_MS, useQuery } from "../data/use-query.js";
-import { refine, usePlace } from "../place.js";
+import { keyOf, refine, usePlace } from "../place.js";
 import { formatAge } from "../text/format.js";
-import { keyOf } from "./overview/health.js";
 
 /** Chooses a source, and one of its newest events. */
 export function EventPicker({ current }: { current: EventItem | undefined }): VNode {

@@ -7,9 +7,9 @@ import { Loaded } from "../../components/loaded.js";
 import { Card, Page } from "../../components/page.js";
 import { type Column, RowLink, Table } from "../../components/table.js";
 import { STATUS_MS, useQuery } from "../../data/use-query.js";
-import { linkTo, pathOf, usePlace } from "../../place.js";
+import { healthOf } from "../../health.js";
+import { keyOf, linkTo, pathOf, usePlace } from "../../place.js";
 import { formatCount } from "../../text/format.js";
-import { healthOf, keyOf } from "../overview/health.js";
 import { matchesSearch } from "../overview/lanes.js";
 
 const EXAMPLE = "apiVersion: hookwright.dev/v1\nkind: CaptureToken\nmetadata: {name: debug}\nspec: {alias: debug}";

@@ -2,18 +2,18 @@ import type { VNode } from "preact";
 import type { RequestItem } from "../../../admin/schemas/bins.js";
 import type { ResourceRef } from "../../../admin/schemas/common.js";
 import type { CaptureToken } from "../../../resources/resource.js";
-import { Age, Live } from "../../components/badges.js";
+import { Age, Live, ResourceLinks } from "../../components/badges.js";
 import { Search } from "../../components/controls.js";
 import { Copyable, Empty } from "../../components/empty.js";
 import { Loaded } from "../../components/loaded.js";
 import { Pager } from "../../components/navigation.js";
-import { Card, Page } from "../../components/page.js";
+import { Card } from "../../components/page.js";
 import { Facts } from "../../components/pairs.js";
 import { below } from "../../data/api.js";
-import { LIVE_MS, STATUS_MS, useQuery } from "../../data/use-query.js";
+import { LIVE_MS, useQuery } from "../../data/use-query.js";
 import { linkTo, usePlace } from "../../place.js";
 import { formatCount } from "../../text/format.js";
-import { Complaints, placeOf, ReadyBadge } from "../resources/resource-parts.js";
+import { ResourcePage } from "../resources/resource-page.js";
 import { RequestPane } from "./request-pane.js";
 
 interface Props {
@@ -23,30 +23,27 @@ interface Props {
 }
 
 export function Inspector({ token, selected }: Props): VNode {
-  const query = useQuery<CaptureToken>(below(token), STATUS_MS);
   return (
-    <Page title={token.name} over={placeOf(token)} badge={<ReadyBadge resource={query.data} />}>
-      <Loaded query={query}>
-        {(resource) => {
-          const { url, email, requests = 0 } = resource.status ?? {};
-          return (
-            <>
-              <Complaints resource={resource} />
-              <Card>
-                <Facts
-                  facts={{
-                    URL: url && <Copyable text={url} what="URL" />,
-                    Email: email && <Copyable text={email} what="address" />,
-                    Held: formatCount(requests),
-                  }}
-                />
-              </Card>
-              {url && <Requests token={token} selected={selected} url={url} />}
-            </>
-          );
-        }}
-      </Loaded>
-    </Page>
+    <ResourcePage<CaptureToken> of={token}>
+      {({ resource, subscriptions }) => {
+        const { url, email, requests = 0 } = resource.status ?? {};
+        return (
+          <>
+            <Card>
+              <Facts
+                facts={{
+                  URL: url && <Copyable text={url} what="URL" />,
+                  Email: email && <Copyable text={email} what="address" />,
+                  Requests: formatCount(requests),
+                  Subscriptions: subscriptions.length > 0 && <ResourceLinks to={subscriptions} />,
+                }}
+              />
+            </Card>
+            {url && <Requests token={token} selected={selected} url={url} />}
+          </>
+        );
+      }}
+    </ResourcePage>
   );
 }
 

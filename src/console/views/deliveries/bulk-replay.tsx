@@ -9,9 +9,8 @@ import { Note } from "../../components/page.js";
 import { below, post } from "../../data/api.js";
 import { useAction } from "../../data/use-action.js";
 import { useQuery } from "../../data/use-query.js";
-import { pathOf } from "../../place.js";
+import { keyOf, pathOf } from "../../place.js";
 import { counted, formatMoment } from "../../text/format.js";
-import { keyOf } from "../overview/health.js";
 import { type TimeRange, useTimeRange } from "./time-filter.js";
 
 interface Scope {

@@ -10,6 +10,7 @@ import { Card } from "../../components/page.js";
 import { below } from "../../data/api.js";
 import { LIVE_MS, useQuery } from "../../data/use-query.js";
 import { pathOf, usePlace } from "../../place.js";
+import { sendCommand } from "../../text/commands.js";
 import { DeliveryTable } from "./delivery-table.js";
 import { TimeFilter, useTimeRange } from "./time-filter.js";
 
@@ -21,7 +22,13 @@ const STATES: [string, string][] = [
 ];
 
 /** The live, filtered list of one Subscription's deliveries, or of all. */
-export function DeliveryBrowser({ subscription }: { subscription?: ResourceRef }): VNode {
+export function DeliveryBrowser({
+  subscription,
+  webhook,
+}: {
+  subscription?: ResourceRef;
+  webhook?: ResourceRef;
+}): VNode {
   const { query } = usePlace();
   const { state, cursor, namespace } = query;
   const [type, id] = [query.type?.trim(), query.id?.trim()];
@@ -36,7 +43,7 @@ export function DeliveryBrowser({ subscription }: { subscription?: ResourceRef }
     <Card>
       <div class="toolbar">
         <Search name="type" label="Event type" />
-        <Search name="id" label="Delivery or event id" />
+        <Search name="id" label="msg_ or evt_ id" />
         {!subscription && <NamespaceChoice />}
         <Choice name="state" label="State" options={STATES} />
         <TimeFilter />
@@ -47,9 +54,13 @@ export function DeliveryBrowser({ subscription }: { subscription?: ResourceRef }
           const items = [data].flat();
           if (items.length > 0) return <DeliveryTable items={items} withSubscription={!subscription} />;
           if (Object.values(filters).some(Boolean))
-            return <Empty title="No delivery matches">Widen the filters. A type matches whole, as push does.</Empty>;
+            return (
+              <Empty title="No delivery matches">
+                Widen the filters. A type such as issues also finds issues.opened.
+              </Empty>
+            );
           return (
-            <Empty title="No deliveries yet" command="hookwright send WEBHOOK">
+            <Empty title="No deliveries yet" command={sendCommand(webhook)}>
               A delivery appears here when an event matches a Subscription. To send a signed sample event:
             </Empty>
           );

@@ -51,8 +51,8 @@ export function DeliveryPage({ id }: { id: string }): VNode {
 function Details({ delivery }: { delivery: DeliveryDetail }): VNode {
   const { subscription, guid, next_attempt_at: next } = delivery;
   const tabs = {
-    exchange: "Request and attempts",
-    event: "Event as received",
+    exchange: "As sent",
+    event: "As received",
     ...(delivery.has_result && { result: "As it stands" }),
   };
   const tab = useTab(tabs);

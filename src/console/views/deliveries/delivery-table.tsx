@@ -43,6 +43,7 @@ export function DeliveryTable({
           class: "wide",
           cell: ({ subscription }) => subscription && <ResourceLink to={subscription} />,
         },
+        { name: "Id", class: "wide", cell: ({ id }) => <code class="muted">{id}</code> },
         { name: "Outcome", class: "wide", cell: outcomeOf },
         outgoing && { name: "Attempts", class: "wide end", cell: ({ attempts }) => attempts },
         { name: "Took", class: "wide end", cell: (item) => (item.attempts > 0 ? formatSeconds(item.duration) : "–") },

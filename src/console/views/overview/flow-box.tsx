@@ -3,10 +3,10 @@ import { useContext } from "preact/hooks";
 import type { FlowNode } from "../../../admin/schemas/overview.js";
 import { Icon, type IconName } from "../../components/icon.js";
 import { ServerContext } from "../../components/server-context.js";
+import { type Health, healthOf } from "../../health.js";
 import { linkTo } from "../../place.js";
 import { counted, formatCount } from "../../text/format.js";
 import { Bars, type Series } from "./bars.js";
-import { type Health, healthOf } from "./health.js";
 import type { Stop } from "./lanes.js";
 
 interface Face {

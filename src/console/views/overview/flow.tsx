@@ -1,8 +1,9 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Traffic } from "../../../admin/schemas/overview.js";
+import { healthOf } from "../../health.js";
+import { keyOf } from "../../place.js";
 import { FlowBox } from "./flow-box.js";
-import { healthOf, keyOf } from "./health.js";
 import type { Lane, Stop } from "./lanes.js";
 import { layOut, type Placed, type PlacedLane } from "./layout.js";
 

@@ -1,6 +1,7 @@
 import type { ResourceRef } from "../../../admin/schemas/common.js";
 import type { FlowNode } from "../../../admin/schemas/overview.js";
-import { keyOf, urgencyOf } from "./health.js";
+import { urgencyOf } from "../../health.js";
+import { keyOf } from "../../place.js";
 
 /** A box of the diagram: a resource, one that is named and missing, an address, or a count of further sources. */
 export type Stop = { key: string } & (

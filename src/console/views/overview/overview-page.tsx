@@ -7,10 +7,10 @@ import { Empty } from "../../components/empty.js";
 import { Loaded } from "../../components/loaded.js";
 import { Card, Page } from "../../components/page.js";
 import { STATUS_MS, useQuery } from "../../data/use-query.js";
-import { linkTo, pathOf, usePlace } from "../../place.js";
+import { healthOf, needsAttention, urgencyOf } from "../../health.js";
+import { keyOf, linkTo, pathOf, usePlace } from "../../place.js";
 import { formatCount } from "../../text/format.js";
 import { Flow } from "./flow.js";
-import { healthOf, keyOf, needsAttention, urgencyOf } from "./health.js";
 import { lanesOf, matchesSearch } from "./lanes.js";
 import { TrafficPanel } from "./traffic-panel.js";
 

@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import type { FlowNode, Traffic } from "../../../admin/schemas/overview.js";
-import { formatCount, formatMoment, sum } from "../../text/format.js";
+import { keyOf } from "../../place.js";
+import { counted, formatCount, formatMoment, sum } from "../../text/format.js";
 import { Bars, type Series } from "./bars.js";
-import { keyOf } from "./health.js";
 
 const STEPS = 60;
 
@@ -17,18 +17,14 @@ function Chart(props: { title: string; failure: string; series: Series; traffic:
   const failed = sum(series.failed);
   const describe = (step: number): string => {
     const time = traffic ? formatMoment(Date.parse(traffic.start) + step * traffic.step_seconds * 1000) : "";
-    return `${time}: ${series.ok[step]} ${title.toLowerCase()}, ${series.failed[step]} ${failure}`;
+    return `${time}: ${series.ok[step]} ${title.toLowerCase()}, ${counted(series.failed[step] ?? 0, failure)}`;
   };
   return (
     <div class="card stat chart">
       <h2>{title}</h2>
       <p>
         <strong>{traffic ? formatCount(sum(series.ok)) : "–"}</strong>
-        {failed > 0 && (
-          <b class="bad">
-            {formatCount(failed)} {failure}
-          </b>
-        )}
+        {failed > 0 && <b class="bad">{counted(failed, failure)}</b>}
       </p>
       <Bars series={series} describe={describe} />
     </div>
@@ -45,8 +41,8 @@ export function TrafficPanel({ nodes, traffic }: { nodes: FlowNode[]; traffic: T
   const waiting = nodes.flatMap(({ deliveries }) => (deliveries?.pending ? [deliveries.pending] : []));
   return (
     <div class="stats">
-      <Chart title="Received" failure="refused" series={total(incoming)} traffic={traffic} />
-      <Chart title="Delivered" failure="unsuccessful" series={total(outgoing)} traffic={traffic} />
+      <Chart title="Received" failure="refusal" series={total(incoming)} traffic={traffic} />
+      <Chart title="Delivered" failure="failed attempt" series={total(outgoing)} traffic={traffic} />
       <div class="card stat">
         <h2>Backlog</h2>
         <p>

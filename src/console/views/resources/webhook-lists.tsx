@@ -12,10 +12,10 @@ import { byId, type Column, RowLink, Table } from "../../components/table.js";
 import { below } from "../../data/api.js";
 import { LIVE_MS, useQuery } from "../../data/use-query.js";
 import { link, usePlace } from "../../place.js";
+import { sendCommand } from "../../text/commands.js";
 import { formatSize } from "../../text/format.js";
 import { DeliveryTable } from "../deliveries/delivery-table.js";
 import { TimeFilter, useTimeRange } from "../deliveries/time-filter.js";
-import { namespaceFlag } from "./resource-parts.js";
 
 /** Each look at a provider's log is paid for from the credential's rate limit. */
 const PROVIDER_LOG_MS = 30_000;
@@ -50,7 +50,7 @@ export function Events({ webhook }: { webhook: ResourceRef }): VNode {
   const empty = Object.values(filters).some(Boolean) ? (
     <Empty title="No event matches">Widen the filters.</Empty>
   ) : (
-    <Empty title="No events yet" command={`hookwright send ${webhook.name}${namespaceFlag(webhook)}`}>
+    <Empty title="No events yet" command={sendCommand(webhook)}>
       If the sender says that it sent some, look under Refused. To send a signed sample event:
     </Empty>
   );

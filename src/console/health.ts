@@ -1,17 +1,13 @@
-import type { ResourceRef } from "../../../admin/schemas/common.js";
-import type { FlowNode } from "../../../admin/schemas/overview.js";
-import type { Tone } from "../../components/badges.js";
+import type { FlowNode } from "../admin/schemas/overview.js";
 
-export function keyOf({ kind, namespace, name }: ResourceRef): string {
-  return `${kind}/${namespace}/${name}`;
-}
+export type Tone = "ok" | "warn" | "bad" | "idle";
 
 export interface Health {
   tone: Tone;
   label: string;
 }
 
-export function healthOf(node: Pick<FlowNode, "ready" | "reason" | "suspended" | "warning">): Health {
+export function healthOf(node: FlowNode): Health {
   if (node.suspended) return { tone: "idle", label: "Suspended" };
   if (node.ready !== "True") return { tone: node.ready === "False" ? "bad" : "warn", label: node.reason };
   return node.warning === null ? { tone: "ok", label: "Ready" } : { tone: "warn", label: "Warning" };
