@@ -6,6 +6,7 @@ import type { Variables } from "../expressions/expression.js";
 import { rememberLatest } from "../expressions/remember-latest.js";
 import { providerNamed } from "../providers/registry.js";
 import { parseKey } from "../resources/resource.js";
+import { bodyText, unpackedBody } from "./body-text.js";
 
 const MAX_FORM_BYTES = 2 ** 20;
 
@@ -13,7 +14,7 @@ const MAX_FORM_BYTES = 2 ** 20;
 export interface Content {
   format: "json" | "form" | "text";
   value: Json;
-  /** Why a body that starts like JSON was left as text. */
+  /** Why a body that seems to have fields was left as text. */
   fault?: string;
 }
 
@@ -59,7 +60,19 @@ class EventVariables implements Variables {
 }
 
 function read(event: Readable): Content {
-  const whole = providerNamed(event.provider)?.receiver?.unwrap?.(event) ?? event.body.toString();
+  let message: HttpMessage;
+  try {
+    message = { headers: event.headers, query: event.query, body: unpackedBody(event) };
+  } catch (error) {
+    // A proxy may have unpacked it and left the header.
+    const content = parse(event.body.toString(), "");
+    return content.format === "json" ? content : { ...content, fault: messageOf(error) };
+  }
+  const text = providerNamed(event.provider)?.receiver?.unwrap?.(message) ?? bodyText(message);
+  return parse(text, event.headers["content-type"] ?? "");
+}
+
+function parse(whole: string, contentType: string): Content {
   const text = whole.startsWith("\ufeff") ? whole.slice(1) : whole;
   if (text === "") return { format: "text", value: null };
   try {
@@ -67,8 +80,9 @@ function read(event: Readable): Content {
   } catch (error) {
     if (/^\s*[[{]/.test(text)) return { format: "text", value: text, fault: messageOf(error) };
   }
-  const isForm = /^application\/x-www-form-urlencoded\b/i.test(event.headers["content-type"] ?? "");
-  if (!isForm) return { format: "text", value: text };
+  if (/^multipart\//i.test(contentType))
+    return { format: "text", value: text, fault: "A multipart body is read as text." };
+  if (!/^application\/x-www-form-urlencoded\b/i.test(contentType)) return { format: "text", value: text };
   if (text.length > MAX_FORM_BYTES) return { format: "text", value: text, fault: "The form is larger than 1 MiB." };
   return { format: "form", value: Object.fromEntries(new URLSearchParams(text)) };
 }

@@ -64,6 +64,18 @@ describe("render", () => {
   });
 
   it.each([
+    ["UTF-16", Buffer.from('\ufeff{"type": "Zoë"}', "utf16le"), "Zoë", /^$/],
+    ["a code page", Buffer.from('{"type": "Zoë"}', "latin1"), "Zo\ufffd", /saved.json is not UTF-8/],
+    ["a stray comma", '{"type": "Zoë",}', "event", /with no fields. The JSON is not valid at character 16/],
+    ["a code fence", '```\n{"type": "Zoë"}\n```', "event", /with no fields. It is not JSON/],
+    ["nothing", "", "event", /saved.json is empty/],
+  ])("reads a file with %s, or says why not", async (_name, content, type, note) => {
+    writeFileSync(join(server.dir, "saved.json"), content);
+    const { stdout, stderr } = await render("shop saved.json -o json");
+    expect([JSON.parse(stdout).event.type, stderr]).toEqual([type, expect.stringMatching(note)]);
+  });
+
+  it.each([
     ["acme - -t push", "{}", 2, "the filter failed: no such key: ref"],
     ["acme - -t push", '{"ref":"refs/heads/main"}', 1, "would fail: payload.template.id: no such key: id"],
     ["acme push.json -t push --expect announce", "", 2, "Expected deploy not to match."],

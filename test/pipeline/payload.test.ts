@@ -1,3 +1,4 @@
+import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { compileOmit } from "../../src/delivery/omit.js";
 import { compilePayload } from "../../src/delivery/payload.js";
@@ -52,6 +53,18 @@ describe("a payload", () => {
     expect(text({ omit: ["**.password"] }, eventWith("plain words"))).toBe("plain words");
   });
 
+  it("is cut inside a compressed body, and not sent where that cannot be unpacked", () => {
+    const sent = (body, headers) => text({ omit: ["password"] }, eventWith("", { body, headers }));
+    const gzip = { "content-encoding": "gzip" };
+    const packed = gzipSync('{"password":"x","n":1}');
+    expect(sent(packed, gzip)).toBe('{"n":1}');
+    expect(() => sent(packed.subarray(0, -9), gzip)).toThrow("The body is not valid gzip.");
+    expect(() => sent(packed, { "content-encoding": "zstd" })).toThrow("other than one of gzip, deflate and br");
+    expect(() => sent(gzipSync(" ".repeat(8 * 2 ** 20 + 1)), gzip)).toThrow("unpacks to more than 8 MiB");
+    const part = Buffer.from('--b\r\nContent-Disposition: form-data; name="password"\r\n\r\nx\r\n--b--');
+    expect(() => sent(part, { "content-type": "multipart/form-data; boundary=b" })).toThrow("omit cannot be applied");
+  });
+
   it("is plain text for a template that gives a string", () => {
     const rendered = compilePayload({ template: "$(event.source): $(event.type)" })(eventWith({}));
     expect([rendered.body.toString(), rendered.contentType]).toEqual([
@@ -84,5 +97,22 @@ describe("a body in expressions", () => {
     ["", {}, "zammad", null],
   ])("reads %j", (body, headers, provider, expected) => {
     expect(payloadOf(eventWith(body, { headers, provider }))).toEqual(expected);
+  });
+
+  const json = '{"a":"Zoë €"}';
+  const labelled = (charset: string) => ({ "content-type": `application/json; charset=${charset}` });
+
+  it.each([
+    ["gzip", gzipSync(json), { "content-encoding": "GZIP" }],
+    ["deflate", deflateSync(json), { "content-encoding": "deflate" }],
+    ["br", brotliCompressSync(json), { "content-encoding": "br" }],
+    ["what a proxy has unpacked", Buffer.from(json), { "content-encoding": "gzip" }],
+    ["a charset as the encoding", Buffer.from(json), { "content-encoding": "UTF-8" }],
+    ["marked UTF-16", Buffer.from(`\ufeff${json}`, "utf16le").swap16(), {}],
+    ["declared UTF-16", Buffer.from(json, "utf16le"), labelled("utf-16")],
+    ["a declared code page", Buffer.from(json.replace("€", "\x80"), "latin1"), labelled('"windows-1252"')],
+    ["UTF-8 with a wrong label", Buffer.from(json), labelled("ISO-8859-1")],
+  ])("reads %s", (_name, body, headers) => {
+    expect(payloadOf(eventWith("", { body, headers }))).toEqual({ a: "Zoë €" });
   });
 });

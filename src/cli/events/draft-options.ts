@@ -1,9 +1,11 @@
+import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { validateHeaderName } from "node:http";
 import { type Command, InvalidArgumentError } from "commander";
 import { messageOf, Problem } from "../../core/problem.js";
 import { MAX_BODY_BYTES } from "../../ingress/limits.js";
 import type { EventDraft } from "../../ingress/signed-request.js";
+import { printNote } from "../client/output.js";
 import { option } from "../options.js";
 
 type Pairs = Record<string, string>;
@@ -24,7 +26,24 @@ export function withDraftOptions(command: Command): Command {
 }
 
 export async function readDraft(file: string | undefined, { type, header, query }: DraftOptions): Promise<EventDraft> {
-  return { body: file === undefined ? undefined : await readBody(file), type, headers: header, query };
+  const body = file === undefined ? undefined : await asSent(file, await readBody(file), header ?? {});
+  return { body, type, headers: header, query };
+}
+
+/** UTF-16, as PowerShell saves it, becomes UTF-8. An odd body may be the point of a trial, so it gets only a note. */
+async function asSent(file: string, bytes: Buffer, headers: Pairs): Promise<Buffer> {
+  const { bodyText, utf16Marked } = await import("../../routing/body-text.js");
+  const { contentOf } = await import("../../routing/event-view.js");
+  const described = "content-type" in headers || "content-encoding" in headers;
+  const body = !described && utf16Marked(bytes) ? Buffer.from(bodyText({ headers, query: {}, body: bytes })) : bytes;
+  const { format, fault } = contentOf({ headers, query: {}, body });
+  const name = file === "-" ? "Standard input" : file;
+  if (!described && !isUtf8(body))
+    printNote(`${name} is not UTF-8. If it is text, save it as UTF-8, or name its charset in a Content-Type header.`);
+  else if (body.length === 0) printNote(`${name} is empty.`);
+  else if (fault || (format === "text" && /\.json$/i.test(file)))
+    printNote(`${name} is taken as text, with no fields. ${fault ?? "It is not JSON."}`);
+  return body;
 }
 
 async function readBody(file: string): Promise<Buffer> {
