@@ -4,6 +4,8 @@ import { Problem } from "./problem.js";
 
 export const MAX_JSON_DEPTH = 256;
 export const MAX_JSON_VALUES = 1_000_000;
+/** Each costs some forty times what another value does. */
+export const MAX_BIG_INTEGERS = 100_000;
 const MAX_INTEGER_DIGITS = 1000;
 
 // A big integer passes through the built-in parser and printer as a string that no sender can guess.
@@ -102,6 +104,7 @@ function scanNumber(text: string, start: number, spans: Span[]): number {
   const literal = text.slice(start, end);
   if (!/^-?\d+$/.test(literal) || Number.isSafeInteger(Number(literal))) return end;
   if (literal.length > MAX_INTEGER_DIGITS) throw invalid(`holds an integer of more than ${MAX_INTEGER_DIGITS} digits`);
+  if (spans.length === MAX_BIG_INTEGERS) throw invalid(`holds more than ${MAX_BIG_INTEGERS} integers past 2^53`);
   spans.push([start, end]);
   return end;
 }

@@ -2,6 +2,7 @@ import type { Environment, ParseResult } from "@marcbachmann/cel-js";
 import type { Json } from "../core/json.js";
 import { messageOf } from "../core/problem.js";
 import { printable, truncate } from "../core/text.js";
+import { adviceFor } from "./advice.js";
 import { withBudget } from "./budget.js";
 import { createEnvironment } from "./environment.js";
 import { ExpressionError } from "./expression-error.js";
@@ -84,8 +85,11 @@ function compile(source: string, names: readonly VariableName[]): { program: Par
   } catch (error) {
     const { code, range } = error as LibraryError;
     const place = range ? ` at character ${range.start + 1}` : "";
-    const advice = code === "unknown_variable" ? `: use ${names.join(", ")}, or quote text` : "";
-    throw new ExpressionError("InvalidExpression", `${describe(error)}${place}${advice}`);
+    const advice = adviceFor(source, code, names);
+    // For a word that is out of place, the library names its last letter.
+    const word = range && /^Unexpected character/.test(messageOf(error)) && /^\w+/.exec(source.slice(range.start));
+    const fault = word ? `unexpected "${truncate(word[0], QUOTED_LENGTH)}"` : describe(error);
+    throw new ExpressionError("InvalidExpression", `${fault}${place}${advice ? `: ${advice}` : ""}`);
   }
 }
 

@@ -4,6 +4,7 @@ import { spend } from "./budget.js";
 import { spendOnCall, spendOnOperator } from "./costs.js";
 import type { Evaluator } from "./environment.js";
 import { compilePattern, type Pattern } from "./patterns.js";
+import { callByCodePoints } from "./text-positions.js";
 import { toCel } from "./values.js";
 
 // Adjusts the library's syntax tree where its own behaviour is unbounded or does not suit JSON.
@@ -78,7 +79,7 @@ function boundCall(node: Node, handle: Handle, name: string, lastArgument: ASTNo
     if (name === "matches") return matches(operands, pattern);
     const [bytes] = operands;
     if (name === "json" && bytes instanceof Uint8Array) return toCel(parseJson(Buffer.from(bytes).toString()));
-    return handle(operands as never, ...rest);
+    return callByCodePoints(name, operands, (given) => handle(given as never, ...rest));
   };
 }
 

@@ -1,6 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { MAX_JSON_DEPTH, MAX_JSON_VALUES, parseJson, stringifyJson } from "../../src/core/exact-json.js";
+import {
+  MAX_BIG_INTEGERS,
+  MAX_JSON_DEPTH,
+  MAX_JSON_VALUES,
+  parseJson,
+  stringifyJson,
+} from "../../src/core/exact-json.js";
 
 describe("exact JSON", () => {
   it("keeps integers past 2^53, and only those become bigints", () => {
@@ -48,6 +54,9 @@ describe("exact JSON", () => {
     expect(parseJson(JSON.stringify("[".repeat(1000)))).toHaveLength(1000);
     expect(() => parseJson(nested(MAX_JSON_DEPTH + 1))).toThrow("nests deeper than 256 levels");
     expect(() => parseJson(`[${"0,".repeat(MAX_JSON_VALUES)}0]`)).toThrow("more than 1000000 values");
+    const big = (count: number) => `[${Array(count).fill("9007199254740993")}]`;
+    expect(parseJson(big(MAX_BIG_INTEGERS))).toHaveLength(MAX_BIG_INTEGERS);
+    expect(() => parseJson(big(MAX_BIG_INTEGERS + 1))).toThrow("more than 100000 integers past 2^53");
     expect(() => parseJson("9".repeat(1001))).toThrow("more than 1000 digits");
   });
 });

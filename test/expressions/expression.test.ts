@@ -15,6 +15,9 @@ const evaluate = (source: string, payload = body) => compileExpression(source).e
 describe("an expression over JSON", () => {
   it.each([
     ["body.count + 1", 3],
+    ['"🎉a🎉b".substring(1, 3)', "a🎉"],
+    ['cel.bind(s, "🎉: done", s.substring(s.indexOf(":") + 2, size(s)))', "done"],
+    ['["🎉a🎉a".lastIndexOf("a"), "🎉a🎉a".indexOf("a", 2), "🎉a".indexOf("b")]', [3, 3, -1]],
     ["body.count == 2 && body.count == 2.0 && body.count > 1.5 && body.price > 10", true],
     ["body.count * 1.5", 3],
     ["body.price * 2 + body.count", 23],
@@ -189,4 +192,23 @@ describe("the cost of an expression", () => {
     expect(evaluate('body.text.contains("b") || body.map == null', large)).toBe(false);
     expect(evaluate("body", large)).toEqual(large);
   });
+});
+
+it("refuses a position past the last character, however wide the characters are", () => {
+  expect(() => evaluate('"🎉🎉".substring(0, 3)')).toThrow("out of range");
+});
+
+it.each([
+  ["body.a and body.b", 'unexpected "and" at character 8: write &&'],
+  ['body.ref = "main or not"', "compare with =="],
+  ["body.user?.name", "body.?title"],
+  ['headers.x-team == "a"', 'headers["x-team"]'],
+  ["$(body.draft)", "write the expression bare"],
+  ["body.ref == “main”", "straight quotes"],
+  ['body.ref.matches("v\\d")', "double the backslash"],
+  ['body.ref.includes("a")', "contains"],
+  ["body.ref.toLowerCase()", "lowerAscii"],
+  ['payload.ref == "a = b"', "use body, headers"],
+])("says what to write for %s", (source, advice) => {
+  expect(() => compileExpression(source)).toThrow(advice);
 });
