@@ -51,12 +51,16 @@ export interface CaptureService {
   close(): Promise<void>;
 }
 
+const SHORT_KEY =
+  "The API key is short: it can be guessed on the public port, and is not masked in captured bodies. Give a longer --api-key, or leave it out to have one generated";
+
 export function createCaptureService(options: CaptureOptions): CaptureService {
   const { store, publicUrl, clock, logger } = options;
   const closing = new AbortController();
   // Each delayed reply listens.
   setMaxListeners(0, closing.signal);
   const base = { ...options, bins: store.bins, mask: new KeyMask(options.apiKey), closing: closing.signal };
+  if (base.mask.partial) logger.warn(SHORT_KEY);
   const parts = {
     ...base,
     recorder: new Recorder(base),

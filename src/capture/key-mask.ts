@@ -12,6 +12,11 @@ export class KeyMask {
     this.#key = key;
   }
 
+  /** A short key is masked only as a whole header or query value. */
+  get partial(): boolean {
+    return this.#key.length < SHORTEST_IN_BODY;
+  }
+
   headers(headers: Pairs): Pairs {
     return headers.map(([name, value]) => {
       const basic = /^basic +(\S+)$/i.exec(value)?.[1];
@@ -26,12 +31,12 @@ export class KeyMask {
   }
 
   text(text: string): string {
-    return this.#key.length < SHORTEST_IN_BODY ? text : redactSecrets(text, [this.#key]);
+    return this.partial ? text : redactSecrets(text, [this.#key]);
   }
 
   /** Keeps the length, so that `Content-Length` still holds. */
   body(body: Buffer): Buffer {
-    if (this.#key.length < SHORTEST_IN_BODY) return body;
+    if (this.partial) return body;
     let masked = body;
     for (const spelling of new Set([this.#key, encodeURIComponent(this.#key)])) {
       const length = Buffer.byteLength(spelling);

@@ -1,6 +1,7 @@
 import type { ReceivedEvent } from "../core/event.js";
 import { USER_AGENT } from "../core/version.js";
 import type { Destination, Preview } from "../delivery/destinations/destination.js";
+import { HOPS_HEADER } from "../delivery/hops.js";
 import { compilePayload } from "../delivery/payload.js";
 import type { Subscription } from "../resources/resource.js";
 import { isEndToEnd } from "./end-to-end.js";
@@ -11,7 +12,9 @@ export function compileBinRequest({ spec }: Subscription): (event: ReceivedEvent
   const target = `CaptureToken ${spec.destination.captureToken?.name}`;
   return (event) => {
     const { body, contentType, unchanged } = render(event);
-    const kept = unchanged ? Object.entries(event.headers).filter(([name]) => isEndToEnd(name)) : [];
+    const kept = Object.entries(event.headers).filter(([name]) =>
+      unchanged ? isEndToEnd(name) : name === HOPS_HEADER,
+    );
     const typed = contentType !== undefined && { "content-type": contentType };
     return {
       method: "POST",

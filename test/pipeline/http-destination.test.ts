@@ -59,6 +59,7 @@ describe("the request", () => {
     expect(Object.keys(requests[0].headers).sort()).toEqual([
       "connection",
       "hookwright-event",
+      "hookwright-hops",
       "host",
       "user-agent",
       "webhook-id",

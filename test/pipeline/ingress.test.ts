@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, it } from "vitest";
+import { hook, setScene } from "../github/scene.js";
 import { startHookwright } from "../support/hookwright.js";
-import { secret, subscription, webhook } from "../support/manifests.js";
+import { captureToken, secret, subscription, webhook } from "../support/manifests.js";
 import { startReceiver } from "../support/receiver.js";
 import { STORES } from "../support/stores.js";
 import { post, standardHeaders, whsec } from "./events.js";
@@ -113,6 +114,55 @@ describe("a hook", () => {
     server.remove("brief.yaml");
     await expect.poll(async () => (await post(server.hookUrl("brief"), {})).status).toBe(404);
   });
+});
+
+it("a Webhook receives until its remote hook is deleted", async () => {
+  const { github, credentials, start, eventually } = await setScene();
+  const { server: own } = await start(hook());
+  const send = () => own.cli(["send", "acme", "--data-dir", own.dataDir]);
+  own.apply([secret("github", { ...github.credentials, token: "revoked" }), hook()]);
+  await expect.poll(() => own.condition("Webhook", "acme")).toMatchObject({ status: "False" });
+  own.apply([secret("github", { ...github.credentials, token: "revoked" })]);
+  await expect.poll(async () => (await own.get("Webhook", "acme")).metadata.deletionTimestamp).toBeDefined();
+  expect([await send(), github.hooks().length]).toMatchObject([{ code: 0 }, 1]);
+  own.apply([credentials]);
+  await eventually(async () => (await post(own.hookUrl("acme"), {})).status).toBe(404);
+  expect(github.hooks()).toEqual([]);
+});
+
+it.each([
+  ["straight", { sources: [{ webhook: "round" }] }],
+  ["through a bin", { sources: [{ captureToken: "between" }] }],
+])("an event that loops %s stops after 8 hops, as a failed delivery", async (name, spec) => {
+  const id = name.replaceAll(" ", "-");
+  const manifests = [
+    webhook("round", { generic: { verify: "none" } }, { namespace: id }),
+    captureToken("between", {}, { namespace: id }),
+    subscription(
+      "in",
+      {
+        sources: [{ webhook: "round" }],
+        payload: { template: "$(body)" },
+        destination: { captureToken: { name: "between" } },
+      },
+      { namespace: id },
+    ),
+    subscription("back", { ...spec, destination: { http: { url: server.hookUrl(`${id}/round`) } } }, { namespace: id }),
+  ];
+  server.apply(manifests, `${id}.yaml`);
+  for (const one of ["in", "back"]) await server.ready("Subscription", `${id}/${one}`);
+  await post(server.hookUrl(`${id}/round`), {});
+  const path = `${server.path("Subscription", `${id}/back`)}/deliveries`;
+  const states = async () => (await server.json(path)).map(({ state }) => state);
+  await expect.poll(states).toEqual(["failed", ...Array(8).fill("succeeded")]);
+  const [last] = await server.json(path);
+  expect(JSON.stringify(await server.json(`${path}/${last.id}`))).toContain("seems to loop");
+});
+
+it("a short API key is warned of", async () => {
+  const own = await startHookwright({ manifests: [captureToken("bin")], flags: ["--api-key", "zq7"] });
+  expect(own.logText).toContain("The API key is short");
+  expect(server.logText).not.toContain("The API key is short");
 });
 
 describe.each(STORES)("on $name", ({ fresh }) => {

@@ -4,6 +4,7 @@ import { providerNamed } from "../../../providers/registry.js";
 import type { HttpDestinationSpec } from "../../../resources/destinations.js";
 import type { PayloadSpec } from "../../../resources/subscription.js";
 import { PROVIDER_NAMES } from "../../../resources/webhook.js";
+import { HOPS_HEADER, nextHop } from "../../hops.js";
 import { compilePayload, type RenderedPayload } from "../../payload.js";
 import { compileHeaders, type Headers, headerValue } from "./headers.js";
 
@@ -45,7 +46,8 @@ export function compileRequest(
     const encoding = payload.unchanged && event.headers["content-encoding"];
     if (encoding) headers["content-encoding"] = encoding;
     Object.assign(headers, declaredHeaders(event), secretHeaders);
-    // Last, so that nothing replaces the id or the signature.
+    // Last, so that nothing replaces the id, the count of hops or the signature.
+    headers[HOPS_HEADER] = nextHop(event);
     headers["webhook-id"] = id;
     for (const [name, value] of Object.entries(signature?.headers ?? {}))
       if (name !== "user-agent" && name !== "content-type") headers[name] = value;
