@@ -53,9 +53,10 @@ async function follow(url: string, options = {}, how = {}) {
 
 /** `git http-backend` behind basic authentication. */
 async function gitServer(dir: string, tls?) {
-  const state = { down: false, authorizations: new Set<string>() };
+  const state = { down: false, silence: Promise.resolve(), authorizations: new Set<string>() };
   const server = await serve(
     async ({ method, path, query, headers, body }, response) => {
+      await state.silence;
       const given = String(Buffer.from(headers.authorization?.slice(6) ?? "", "base64"));
       if (given) state.authorizations.add(given);
       if (state.down)
@@ -161,6 +162,36 @@ describe("the last good commit", () => {
     await expectGood(await first.start());
     rmSync(join(repo.dir, ".git"), { recursive: true });
     await expectGood(await first.start());
+  });
+
+  test.each([
+    ["answers", false, { names: ["a", "b"], problems: [] }],
+    ["fails", true, { names: ["a"], problems: [expect.stringContaining("git ls-remote failed")] }],
+  ])("is served after a restart while the remote is silent, until it %s", async (_what, down, expected) => {
+    const repo = repository({ "a.yaml": [...bins("a"), secret("s", { k: "1" })] });
+    const { url, state } = await gitServer(repo.dir);
+    const first = await follow(url, { token: TOKEN });
+    await first.origin.stop();
+    repo.commit({ "b.yaml": bins("b") });
+    let speak: () => void;
+    state.silence = new Promise((resolve) => {
+      speak = resolve;
+    });
+    let restarted;
+    void first.start().then((result) => {
+      restarted = result;
+    });
+    await first.polled(() => restarted).toBeDefined();
+    const { origin, names } = restarted;
+    expect([origin.revision, names(), await origin.readSecret("default", "s"), origin.problems]).toEqual([
+      repo.first,
+      ["a"],
+      { k: "1" },
+      [expect.stringContaining("has not been read yet")],
+    ]);
+    state.down = down;
+    speak();
+    await expect.poll(() => ({ names: names(), problems: origin.problems })).toEqual(expected);
   });
 
   test("is the store's, not an older one in a replica's cache", async () => {

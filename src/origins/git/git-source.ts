@@ -7,6 +7,7 @@ import { type ManifestSet, unreadTree } from "../files/manifest-set.js";
 import type { Snapshot, SnapshotSource } from "../local/snapshot-source.js";
 import { commitTree } from "./commit-tree.js";
 import type { GitProgram } from "./git-program.js";
+import { HURRIED_WAIT_MS } from "./limits.js";
 import type { Remote } from "./remote.js";
 import { Repository, type Tip } from "./repository.js";
 
@@ -28,6 +29,10 @@ export class GitSource implements SnapshotSource {
   readonly #reader = new TreeReader();
   #newest: { tip: string; snapshot: Snapshot } | undefined;
   #goodSecrets: ManifestSet["secrets"] | undefined;
+  /** Stands in for a read that goes on in the background. */
+  #meanwhile: Snapshot | undefined;
+  /** How that read failed. A success is not kept, since a new leader must ask for itself. */
+  #lateFailure: Promise<Snapshot> | undefined;
   #onChange: (() => void) | undefined;
   #cancelPoll: Cancel | undefined;
 
@@ -46,7 +51,37 @@ export class GitSource implements SnapshotSource {
     this.#options.git.close();
   }
 
-  async read(): Promise<Snapshot> {
+  async read(hurry: boolean): Promise<Snapshot> {
+    const late = this.#lateFailure;
+    this.#lateFailure = undefined;
+    return this.#meanwhile ?? late ?? (hurry ? this.#readInHurry() : this.#readRemote());
+  }
+
+  async #readInHurry(): Promise<Snapshot> {
+    const { remote, clock } = this.#options;
+    // First, so that it does not read the local copy while a fetch changes it.
+    const manifests = await this.#refused([
+      fileError(remote.url, "has not been read yet: serving the last good commit"),
+    ]);
+    const reading = this.#readRemote();
+    return new Promise((resolve, reject) => {
+      const cancel = clock.after(HURRIED_WAIT_MS, () => {
+        this.#meanwhile = { manifests, unreachable: true };
+        resolve(this.#meanwhile);
+        void this.#reportWhenDone(reading);
+      });
+      void reading.then(resolve, reject).finally(cancel);
+    });
+  }
+
+  async #reportWhenDone(reading: Promise<Snapshot>): Promise<void> {
+    const snapshot = await reading.catch(() => undefined);
+    if (!snapshot || snapshot.unreachable) this.#lateFailure = reading;
+    this.#meanwhile = undefined;
+    this.#onChange?.();
+  }
+
+  async #readRemote(): Promise<Snapshot> {
     const { git, remote, clock, intervalMs } = this.#options;
     this.#cancelPoll?.();
     try {

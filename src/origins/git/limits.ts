@@ -6,3 +6,5 @@ export const WORK_TIMEOUT_MS = 120_000;
 export const MAX_LISTING_BYTES = 64 * 2 ** 20;
 export const MAX_LINK_BYTES = 4096;
 export const MAX_LINK_HOPS = 40;
+/** How long a restart waits for the remote before it serves the last good commit. */
+export const HURRIED_WAIT_MS = 500;

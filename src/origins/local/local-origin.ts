@@ -96,7 +96,8 @@ export class LocalOrigin implements Origin {
       await this.#recorded.start();
       this.#documents.remember(this.#recorded.applied?.secretFiles ?? {});
       this.#source.follow(() => this.#readAgain());
-      const { manifests, unreachable } = await this.#read();
+      // What is recorded can be served meanwhile, unless it came from another place and may be another project's.
+      const { manifests, unreachable } = await this.#read(this.#recorded.applied?.location === this.#source.location);
       const nothingRecorded = !this.#recorded.applied && this.#recorded.records.size === 0;
       if (nothingRecorded && manifests.errors.length > 0 && !unreachable) throw invalidManifests(manifests.errors);
       refuseOtherManifests(this.#recorded, this.#source.location, manifests);
@@ -189,10 +190,10 @@ export class LocalOrigin implements Origin {
     this.#job.runWithin(withinMs);
   }
 
-  async #read(): Promise<Snapshot> {
+  async #read(hurry = false): Promise<Snapshot> {
     this.#mustRead = false;
     const readAt = performance.now();
-    const snapshot = await this.#source.read();
+    const snapshot = await this.#source.read(hurry);
     this.#newest = { snapshot, readAt };
     return snapshot;
   }

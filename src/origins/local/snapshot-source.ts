@@ -15,8 +15,11 @@ export interface SnapshotSource {
   readonly location: string;
   /** How long a resource must stay absent before it counts as deleted. */
   readonly settleMs: number;
-  /** Called one at a time. Rejects only for what neither waiting nor an edit can mend. */
-  read(): Promise<Snapshot>;
+  /**
+   * Called one at a time. Rejects only for what neither waiting nor an edit can mend. In a hurry, a slow source counts
+   * as unreachable, and calls back once it has more to give.
+   */
+  read(hurry: boolean): Promise<Snapshot>;
   /** Calls back whenever reading again may give something new. */
   follow(onChange: () => void): void;
   /** Also cuts short a read that is under way. */
