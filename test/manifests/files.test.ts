@@ -258,3 +258,37 @@ describe("a tree", () => {
     expect((await load(join(root, "empty"))).errors).toEqual([expect.stringContaining("holds no manifests")]);
   });
 });
+
+describe("a template in YAML", () => {
+  const withTemplate = (lines: string) => `apiVersion: hookwright.dev/v1
+kind: Subscription
+metadata: {name: s}
+spec:
+  sources: [{webhook: a}]
+  destination: {captureToken: {name: b}}
+  payload:
+    template:
+      ${lines}
+`;
+
+  test("is refused where a comment would swallow an expression", async () => {
+    expect(await errorsOf(withTemplate("text: PR #$(body.number) opened"))).toEqual([
+      expect.stringMatching(/^a.yaml:9:13: .*put the value in quotes$/),
+    ]);
+    for (const fine of ['text: "PR #$(body.number)"', "text: PR # $(body.number) comes later"])
+      expect(await errorsOf(withTemplate(fine))).toEqual([]);
+    expect(await errorsOf("apiVersion: v1\nkind: Pod\nimage: a #$(TAG)\n")).toEqual([]);
+  });
+
+  test("is told why two of its keys are one", async () => {
+    expect(await errorsOf(withTemplate("{y: 1, on: 2}"))).toEqual([expect.stringContaining("reads its name as true")]);
+  });
+});
+
+test("other work goes on while one large document is parsed", async () => {
+  let turns = 0;
+  const timer = setInterval(() => turns++, 0);
+  const { errors } = await parse(`a:\n${"- b: c\n".repeat(40_000)}`).finally(() => clearInterval(timer));
+  expect(errors).toEqual([]);
+  expect(turns).toBeGreaterThan(1);
+});

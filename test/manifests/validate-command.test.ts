@@ -49,6 +49,34 @@ test("warns of what the set lacks, and exits with 0", async () => {
   );
 });
 
+test("warns of what is valid and can hardly be meant", async () => {
+  const input = toYaml([
+    secret("s", { key: "hunter2 \r\n" }),
+    webhook("in", { generic: {}, secretRef: { name: "s", key: "key" } }),
+    subscription("out", {
+      sources: [{ webhook: "in" }],
+      payload: {
+        omit: ["body.password", "commits[*].author", "article.body", "user[password]"],
+        template: { rows: ["{{ body.id }}"], true: "$(body.y)", fine: "{{ name }}" },
+      },
+      destination: { http: { url: "http://127.0.0.1/$(body.id)", headers: { "X-Id": "{{.event.id}}" } } },
+    }),
+  ]);
+  const { code, stdout } = await runCli(["validate", "-f", "-", "-o", "json"], { input });
+  expect([code, stdout.includes("hunter2")]).toEqual([0, false]);
+  expect(JSON.parse(stdout).diagnostics.map(({ field, message }) => `${field}: ${message}`)).toEqual(
+    [
+      /^spec.secretRef: .* ends with a space/,
+      /^spec.payload.template.rows\[0\]: this is sent as it stands/,
+      /^spec.payload.template.true: YAML turns/,
+      /^spec.destination.http.headers.X-Id: this is sent as it stands/,
+      /^spec.payload.omit\[0\]: a path starts inside the body/,
+      /^spec.payload.omit\[1\]: brackets/,
+      /^spec.destination.http.url: a URL is no template/,
+    ].map((pattern) => expect.stringMatching(pattern)),
+  );
+});
+
 test("reads standard input, and prints JSON with no Secret's value", async () => {
   const input = toYaml([secret("s", { token: "hunter2" }), captureToken("bin", { cors: true })]);
   const { code, stdout } = await runCli(["validate", "-f", "-", "-o", "json"], { input });

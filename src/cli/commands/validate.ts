@@ -18,7 +18,7 @@ interface Report {
 
 async function check({ filename, secretsDir }: Flags): Promise<Report> {
   const { loadManifests, loadManifestStream } = await import("../../origins/files/load-manifests.js");
-  const { referenceWarnings } = await import("../../origins/files/reference-warnings.js");
+  const { mistakeWarnings, referenceWarnings } = await import("../../origins/files/warnings.js");
   const { loadLocalSecrets } = await import("../../origins/local/local-secrets.js");
   const set = await (filename === "-" ? loadManifestStream("<stdin>", process.stdin) : loadManifests(filename));
   const localSecrets = await loadLocalSecrets({ secretsDir, environment: process.env });
@@ -35,7 +35,9 @@ async function check({ filename, secretsDir }: Flags): Promise<Report> {
     })),
     secrets: [...set.secrets.values()].map(({ namespace, name, file, line }) => ({ namespace, name, file, line })),
     // What a broken file declares is unknown, so every reference to it would be a false alarm.
-    diagnostics: valid ? [...set.gaps.values(), ...referenceWarnings(set, localSecrets)] : set.errors,
+    diagnostics: valid
+      ? [...set.gaps.values(), ...referenceWarnings(set, localSecrets), ...mistakeWarnings(set)]
+      : set.errors,
   };
 }
 

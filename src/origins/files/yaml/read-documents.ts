@@ -1,6 +1,7 @@
 import { Composer, type CST, type Document, Lexer, LineCounter, Parser } from "yaml";
 import type { Position } from "../diagnostic.js";
 import { MAX_DOCUMENT_TOKENS, MAX_NESTING } from "../limits.js";
+import type { Pace } from "../pace.js";
 import { ContentError } from "./content-error.js";
 import { syntaxMessage } from "./syntax-message.js";
 import { TOO_DEEP, ValueBuilder, type YamlDocument } from "./value-builder.js";
@@ -14,6 +15,7 @@ function normalized(text: string): string {
 }
 
 const SEPARATOR = "--- ";
+const LEXEMES_PER_PAUSE = 4096;
 
 /** kubectl also takes JSON objects in a row, as jq prints them. Separating them adds no line. */
 function separateJsonObjects(text: string): string {
@@ -21,14 +23,21 @@ function separateJsonObjects(text: string): string {
 }
 
 /** The parser's tokens, with the limits checked as it goes: composing them is recursive. */
-function* boundedTokens(text: string, parser: Parser, positionAt: (offset: number) => Position): Generator<CST.Token> {
-  let count = 0;
+async function* boundedTokens(
+  text: string,
+  parser: Parser,
+  positionAt: (offset: number) => Position,
+  pace: Pace,
+): AsyncGenerator<CST.Token> {
+  let [count, total] = [0, 0];
   for (const lexeme of new Lexer().lex(text)) {
     for (const token of parser.next(lexeme)) {
       count = 0;
       yield token;
     }
     count += 1;
+    total += 1;
+    if (total % LEXEMES_PER_PAUSE === 0) await pace();
     // The stack also holds the document and the scalar being read.
     if (parser.stack.length > MAX_NESTING + 2) throw new ContentError(TOO_DEEP, positionAt(parser.offset));
     if (count > MAX_DOCUMENT_TOKENS) {
@@ -37,6 +46,11 @@ function* boundedTokens(text: string, parser: Parser, positionAt: (offset: numbe
     }
   }
   yield* parser.end();
+}
+
+async function* composed(composer: Composer, tokens: AsyncIterable<CST.Token>): AsyncGenerator<Document.Parsed> {
+  for await (const token of tokens) yield* composer.next(token);
+  yield* composer.end();
 }
 
 function refuseControlCharacters(text: string): void {
@@ -48,7 +62,7 @@ function refuseControlCharacters(text: string): void {
 }
 
 /** The documents of a YAML or JSON text, one at a time, without the empty ones. Throws a ContentError. */
-export function* readDocuments(source: string): Generator<YamlDocument> {
+export async function* readDocuments(source: string, pace: Pace): AsyncGenerator<YamlDocument> {
   const written = normalized(source);
   refuseControlCharacters(written);
   const text = separateJsonObjects(written);
@@ -62,17 +76,16 @@ export function* readDocuments(source: string): Generator<YamlDocument> {
   const builder = new ValueBuilder(positionAt);
   // Scalars are typed by the builder. It also finds repeated keys, for which the composer takes quadratic time.
   const composer = new Composer({ schema: "failsafe", resolveKnownTags: false, merge: false, uniqueKeys: false });
-  const documents: Iterable<Document.Parsed> = composer.compose(
-    boundedTokens(text, new Parser(lines.addNewLine), positionAt),
-  );
+  const documents = composed(composer, boundedTokens(text, new Parser(lines.addNewLine), positionAt, pace));
   const check = ([error]: Document["errors"]): void => {
     if (!error) return;
     const position = positionAt(error.pos[0]);
     const nearby = text.split("\n", position.line + 1).slice(-3);
     throw new ContentError(syntaxMessage(error, nearby.join("\n")), position);
   };
-  for (const { errors, contents } of documents) {
+  for await (const { errors, contents } of documents) {
     check(errors);
+    await pace();
     const document = contents && builder.document(contents);
     if (document && document.value !== null) yield document;
   }

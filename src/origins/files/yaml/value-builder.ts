@@ -10,6 +10,8 @@ export interface YamlDocument {
   value: Json;
   /** Where the field stands, or else the nearest parent that is there. */
   locate(path: FieldPath): Position;
+  /** Unquoted values that go on with ` #$(`, which YAML takes for a comment. */
+  cutShort: Position[];
 }
 
 interface Built {
@@ -32,6 +34,7 @@ export class ValueBuilder {
   readonly #offsets = new WeakMap<object, Map<string | number, number>>();
   readonly #anchors = new Map<string, Built>();
   readonly #aliased = { values: 0, characters: 0 };
+  #cutShort: Position[] = [];
 
   constructor(positionAt: (offset: number) => Position) {
     this.#positionAt = positionAt;
@@ -39,8 +42,9 @@ export class ValueBuilder {
 
   document(root: ParsedNode): YamlDocument {
     this.#anchors.clear();
+    this.#cutShort = [];
     const { value } = this.#build(root);
-    return { value, locate: (path) => this.#locate(value, root.range[0], path) };
+    return { value, cutShort: this.#cutShort, locate: (path) => this.#locate(value, root.range[0], path) };
   }
 
   #locate(root: Json, start: number, path: FieldPath): Position {
@@ -88,6 +92,7 @@ export class ValueBuilder {
 
   #scalar(node: Scalar.Parsed): Built {
     const { source } = node;
+    if (node.type === "PLAIN" && node.comment?.startsWith("$(")) this.#cutShort.push(this.#positionAt(node.range[0]));
     const tag = node.tag?.slice(STANDARD_TAG.length);
     const typed = tag === undefined ? node.type === "PLAIN" : ["int", "float", "bool", "null"].includes(tag);
     const text = tag === "binary" ? Buffer.from(source, "base64").toString() : source;
@@ -126,10 +131,11 @@ export class ValueBuilder {
       const name = String(key.value);
       if (written.has(name)) {
         const { line } = this.#positionAt(offsets.get(name) ?? 0);
-        this.#refuse(
-          pair.key,
-          `this field is already set on line ${line}: remove one, or put "---" between two resources`,
-        );
+        const fix =
+          typeof key.value === "boolean"
+            ? `YAML reads its name as ${name}, so put it in quotes`
+            : 'remove one, or put "---" between two resources';
+        this.#refuse(pair.key, `this field is already set on line ${line}: ${fix}`);
       }
       written.add(name);
       members.set(name, member.value);

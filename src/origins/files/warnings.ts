@@ -63,8 +63,11 @@ class ReferenceCheck {
     const data: SecretData | undefined =
       this.#set.secrets.get(secretKey)?.data ?? this.#localSecrets.read(namespace, name);
     if (data) {
-      if (key === undefined || lookupKey(data, key) !== undefined) return undefined;
-      return `the Secret ${quoted(name)} has no value for the key ${quoted(key)}`;
+      if (key === undefined) return undefined;
+      const value = lookupKey(data, key);
+      if (value === undefined) return `the Secret ${quoted(name)} has no value for the key ${quoted(key)}`;
+      if (value === value.trim()) return undefined;
+      return `the key ${quoted(key)} of the Secret ${quoted(name)} starts or ends with a space, which counts as part of it`;
     }
     if (this.#generated.has(secretKey)) return undefined;
     const fix = this.#suggest(namespace, reference) || ": it must exist where the server runs";
@@ -81,6 +84,12 @@ class ReferenceCheck {
       keys.filter((key) => key.startsWith(prefix)).map((key) => key.slice(prefix.length)),
     );
   }
+}
+
+export function mistakeWarnings(set: ManifestSet): Diagnostic[] {
+  return [...set.resources.values()].flatMap(({ file, doubts }) =>
+    doubts.map((doubt) => warning(file, doubt, doubt.path, doubt.message)),
+  );
 }
 
 /** What is valid in each manifest, and would still leave a resource not Ready unless the rest lives elsewhere. */
