@@ -21,6 +21,9 @@ const STATUS_OF_REASON: Readonly<Record<string, number>> = {
   Overloaded: 503,
 };
 
+/** These come from this side, even in the course of a call to a provider. */
+const OWN_REASONS = new Set(["InvalidCursor", "PingUnsupported", "SecretNotFound", "SecretKeyNotFound"]);
+
 /** What a provider or a destination answered. Its 401 or 404 is not the caller's. */
 class UpstreamProblem extends Problem {}
 
@@ -28,19 +31,12 @@ export async function upstream<Value>(call: Promise<Value>): Promise<Value> {
   try {
     return await call;
   } catch (error) {
-    if (!(error instanceof Problem) || OWN_REASONS.has(error.reason)) throw error;
+    if (!(error instanceof Problem) || OWN_REASONS.has(error.reason) || STATUS_OF_REASON[error.reason] === 503)
+      throw error;
     const { reason, message, retryAfterMs } = error;
     throw new UpstreamProblem(reason, message, { retryAfterMs });
   }
 }
-
-const OWN_REASONS = new Set([
-  "InvalidCursor",
-  "PingUnsupported",
-  "SecretNotFound",
-  "SecretKeyNotFound",
-  "StoreUnavailable",
-]);
 
 export function notFound(what: string): Problem {
   return new Problem("NotFound", what);

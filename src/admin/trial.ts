@@ -3,6 +3,7 @@ import type { Json } from "../core/json.js";
 import { Problem } from "../core/problem.js";
 import { compilePayload } from "../delivery/payload.js";
 import { compileCondition } from "../expressions/expression.js";
+import { createPace } from "../origins/files/pace.js";
 import { ContentError } from "../origins/files/yaml/content-error.js";
 import { readDocuments } from "../origins/files/yaml/read-documents.js";
 import { parseKey } from "../resources/resource.js";
@@ -13,9 +14,9 @@ import { bodyView } from "./views/common.js";
 
 const SOURCE_FIELDS: Readonly<Record<string, string>> = { Webhook: "webhook", CaptureToken: "captureToken" };
 
-function tried<Value>(work: () => Value): { value?: Value; error: string | null } {
+async function tried<Value>(work: () => Value): Promise<{ value?: Awaited<Value>; error: string | null }> {
   try {
-    return { value: work(), error: null };
+    return { value: await work(), error: null };
   } catch (error) {
     if (error instanceof ContentError) return { error: `line ${error.position?.line ?? 1}: ${error.message}` };
     if (error instanceof Problem) return { error: error.message };
@@ -24,17 +25,22 @@ function tried<Value>(work: () => Value): { value?: Value; error: string | null 
 }
 
 /** Read as a manifest is, so that the template means here what it will mean there. */
-function readTemplate(text: string): Json | undefined {
-  const [first, second] = readDocuments(text);
-  if (second) throw new Problem("InvalidTemplate", "A template is one YAML document: remove the `---`.");
-  return first?.value as Json | undefined;
+async function readTemplate(text: string): Promise<Json | undefined> {
+  let template: Json | undefined;
+  for await (const { value, cutShort } of readDocuments(text, createPace())) {
+    if (template !== undefined)
+      throw new Problem("InvalidTemplate", "A template is one YAML document: remove the `---`.");
+    if (cutShort[0]) throw new ContentError("YAML takes the # here for a comment: quote the value", cutShort[0]);
+    template = value;
+  }
+  return template;
 }
 
-export function runTrial(event: ReceivedEvent, request: TrialRequest): Trial {
+export async function runTrial(event: ReceivedEvent, request: TrialRequest): Promise<Trial> {
   const filter = request.filter?.trim() || undefined;
-  const matched = tried(() => filter === undefined || compileCondition(filter)(variablesOf(event)));
-  const rendered = tried(() => {
-    const template = readTemplate(request.template ?? "");
+  const matched = await tried(() => filter === undefined || compileCondition(filter)(variablesOf(event)));
+  const rendered = await tried(async () => {
+    const template = await readTemplate(request.template ?? "");
     const spec = template === undefined ? undefined : { template };
     return { spec, ...compilePayload(spec)(event) };
   });

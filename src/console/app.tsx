@@ -25,7 +25,6 @@ const bin = (namespace: string, name: string, id?: string): VNode => (
 /** A `*` stands for one segment of the path. */
 const VIEWS: View[] = [
   ["", "Overview", () => <OverviewPage />],
-  ["sign-in", "Overview", () => <OverviewPage />],
   ["deliveries", "Deliveries", () => <DeliveriesPage />],
   ["deliveries/*", "Deliveries", (id) => <DeliveryPage key={id} id={id} />],
   ["events/*", "Deliveries", (id) => <EventPage key={id} id={id} />],
@@ -47,9 +46,11 @@ const VIEWS: View[] = [
 ];
 
 export function App(): VNode {
-  const { segments } = usePlace();
+  const { segments, query } = usePlace();
   const signedIn = useSignedIn();
-  if (!signedIn) return <SignIn />;
+  const code = segments[0] === "sign-in" ? query.code : undefined;
+  // A link is used even where there is a session, which may have ended or be another server's.
+  if (!signedIn || code) return <SignIn code={code} />;
 
   const shape = [segments[0] ?? "", ...segments.slice(1).map(() => "*")].join("/");
   const [, section, show] = VIEWS.find(([pattern]) => pattern === shape) ?? [];

@@ -184,6 +184,7 @@ describe.each(STORES)("the admin API on $name", ({ fresh }) => {
       yaml: null,
     });
     expect((await trial({ template: "a: 1\nb: [" })).template_error).toMatch(/^line \d/);
+    expect((await trial({ template: "text: Order #$(body.id)" })).template_error).toContain("quote the value");
     expect((await api(`/api/v1/events/${id}`)).body.deliveries).toEqual([]);
   });
 

@@ -104,7 +104,7 @@ describe("deliveries", () => {
 });
 
 describe("replay", () => {
-  test("sends one delivery again by its id alone, and then finds nothing left that failed before", async () => {
+  test("sends one delivery again by its id alone, or all that failed", async () => {
     const [{ id }] = await settled(server, "out", "succeeded", 1);
     const { stdout } = await server.cli(["replay", id]);
     expect(stdout).toBe(`Queued ${(await settled(server, "out", "succeeded", 2))[0].id}.\n`);
@@ -119,6 +119,23 @@ describe("replay", () => {
     expect(stderr).toMatch(/^Queued \d+ of \d+ looked at so far/);
     const listed = JSON.parse((await server.cli(["deliveries", "archive", "--limit", "2000", "-o", "json"])).stdout);
     expect(new Set(listed.map(({ id }) => id)).size).toBe(1200);
+  });
+
+  test("says how to go on when a step fails, and then sends nothing twice", async () => {
+    let steps = 0;
+    const flaky = await startReceiver();
+    flaky.answer(async ({ url, body }, response) => {
+      steps += 1;
+      if (steps === 2) return response.destroy();
+      const reply = await server.api(url, { method: "POST", body });
+      return response.writeHead(reply.status).end(await reply.text());
+    });
+    await post(server, "many", {});
+    const stored = JSON.parse((await server.cli(["deliveries", "many", "--limit", "2000", "-o", "json"])).stdout);
+    const args = ["replay", "archive", "--since", "2001-01-01", "--server", flaky.url, "-o", "json"];
+    const [, queued, cursor] = /Queued so far: (\d+) .*--resume '(.+)'/.exec((await server.cli(args)).stderr);
+    const rest = JSON.parse((await server.cli([...args, "--resume", cursor])).stdout);
+    expect(Number(queued) + rest.queued).toBe(stored.length);
   });
 });
 

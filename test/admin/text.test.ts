@@ -7,6 +7,7 @@ import { manifestYaml } from "../../src/admin/manifest-yaml.js";
 import { bodyView } from "../../src/admin/views/common.js";
 import { curlCommand } from "../../src/console/text/curl.js";
 import { jsonTokens } from "../../src/console/text/json-tokens.js";
+import { createPace } from "../../src/origins/files/pace.js";
 import { readDocuments } from "../../src/origins/files/yaml/read-documents.js";
 import { startReceiver } from "../support/receiver.js";
 
@@ -47,14 +48,14 @@ const CHARACTERS = [
 ];
 const awkward = fc.array(fc.constantFrom(...PIECES, ...CHARACTERS), { maxLength: 4 }).map((parts) => parts.join(""));
 
-test("printed YAML reads back the same under 1.1, 1.2 and Hookwright, and holds no control character", () => {
-  const property = fc.property(fc.dictionary(awkward, fc.oneof(awkward, fc.array(awkward))), (spec) => {
+test("printed YAML reads back the same under 1.1, 1.2 and Hookwright, and holds no control character", async () => {
+  const property = fc.asyncProperty(fc.dictionary(awkward, fc.oneof(awkward, fc.array(awkward))), async (spec) => {
     const text = manifestYaml({ spec });
     for (const version of ["1.1", "1.2"]) expect(parse(text, { version })).toEqual({ spec });
-    expect([...readDocuments(text)][0].value).toEqual({ spec });
+    expect((await readDocuments(text, createPace()).next()).value.value).toEqual({ spec });
     expect(text).not.toMatch(/[^\P{Cc}\n]/u);
   });
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  await fc.assert(property, { seed: 1, numRuns: 500 });
 });
 
 const indented = (text) =>

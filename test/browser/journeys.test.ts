@@ -49,7 +49,7 @@ test("signs in with the key alone, keeps no copy of it, and signs out", async ()
   await page.getByLabel("API key").waitFor();
 });
 
-test("the link that run prints on a terminal signs in, once", async () => {
+test("the link that run prints on a terminal signs in, once, whatever session the browser had", async () => {
   const asTerminal = "--import=data:text/javascript,process.stderr.isTTY=true";
   const args = [
     "run",
@@ -67,9 +67,15 @@ test("the link that run prints on a terminal signs in, once", async () => {
   const [link] = /http\S+sign-in\?code=[\w-]+/.exec(output.stderr);
 
   const first = await openTab(browser);
+  await first.page.goto(new URL("/healthz", link).href);
+  await first.page.evaluate(() => localStorage.setItem("hookwright.session", "a session that has ended"));
   await first.page.goto(link);
   await first.page.getByRole("heading", { name: "Flow" }).waitFor();
   expect(first.page.url()).not.toContain("code");
+  await Promise.all([first.page.waitForResponse(/from-code/), first.page.goto(link)]);
+  await first.page.reload();
+  await first.page.getByRole("heading", { name: "Flow" }).waitFor();
+
   const second = await openTab(browser);
   await second.page.goto(link);
   await second.page.getByText("This link was used before").waitFor();

@@ -4,7 +4,6 @@ import type { ServerInfo } from "../../admin/schemas/server.js";
 import { apiUrl } from "../data/api.js";
 import { setSessionToken } from "../data/session.js";
 import { STATUS_MS, useQuery } from "../data/use-query.js";
-import { usePlace } from "../place.js";
 import { Icon } from "./icon.js";
 import { Notice } from "./notice.js";
 import { ServerContext } from "./server-context.js";
@@ -23,10 +22,6 @@ function focusSearchOnSlash(event: KeyboardEvent): void {
 
 export function Shell({ section, children }: { section?: Section; children: ComponentChildren }): VNode {
   const { data: server } = useQuery<ServerInfo>("/server", STATUS_MS);
-  const fromSignInLink = usePlace().segments[0] === "sign-in";
-  useEffect(() => {
-    if (fromSignInLink) location.replace("#/");
-  }, [fromSignInLink]);
   useEffect(() => {
     addEventListener("keydown", focusSearchOnSlash);
     return () => removeEventListener("keydown", focusSearchOnSlash);

@@ -5,7 +5,6 @@ import { Note } from "../components/page.js";
 import { ApiFailure, post } from "../data/api.js";
 import { setSessionToken } from "../data/session.js";
 import { useAction } from "../data/use-action.js";
-import { usePlace } from "../place.js";
 
 const WRONG_KEY = "That is not this server's API key.";
 
@@ -19,12 +18,11 @@ async function signInWithKey(key: string): Promise<void> {
 
 async function signInWithCode(code: string): Promise<void> {
   location.replace("#/");
-  setSessionToken((await post<Session>("/sessions/from-code", { body: { code } })).token);
+  // Without the session, so that a used link does not end it.
+  setSessionToken((await post<Session>("/sessions/from-code", { body: { code }, bearer: "" })).token);
 }
 
-export function SignIn(): VNode {
-  const { segments, query } = usePlace();
-  const code = segments[0] === "sign-in" ? query.code : undefined;
+export function SignIn({ code }: { code: string | undefined }): VNode {
   const action = useAction();
   const field = useRef<HTMLInputElement>(null);
 
