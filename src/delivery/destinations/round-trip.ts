@@ -29,16 +29,21 @@ export interface IncomingResponse {
 
 export type RoundTripResult = { response: IncomingResponse } | { failure: Failure };
 
-const inFlight = new WeakMap<AbortSignal, Set<RoundTrip>>();
+/** Emptied at the end: a busy Set's discarded tables keep their members, and so each body, until a full collection. */
+interface Slot {
+  trip: RoundTrip | undefined;
+}
+
+const inFlight = new WeakMap<AbortSignal, Set<Slot>>();
 
 /** One listener for each signal: an EventTarget is slow with many, and warns. */
-function tripsOf(signal: AbortSignal): Set<RoundTrip> {
+function tripsOf(signal: AbortSignal): Set<Slot> {
   const known = inFlight.get(signal);
   if (known) return known;
-  const trips = new Set<RoundTrip>();
+  const trips = new Set<Slot>();
   inFlight.set(signal, trips);
   signal.addEventListener("abort", () => {
-    for (const trip of trips) trip.cancel();
+    for (const { trip } of trips) trip?.cancel();
   });
   return trips;
 }
@@ -46,6 +51,7 @@ function tripsOf(signal: AbortSignal): Set<RoundTrip> {
 /** One request and its response, bounded in time and size. Once the status is in, whatever follows only cuts the body. */
 export class RoundTrip implements Dispatcher.DispatchHandler {
   readonly #request: OutgoingRequest;
+  readonly #slot: Slot = { trip: this };
   #finish: ((result: RoundTripResult) => void) | undefined;
   #controller: Dispatcher.DispatchController | undefined;
   #deadline: NodeJS.Timeout | undefined;
@@ -62,7 +68,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler {
 
   start(): void {
     const { signal, timeoutMs } = this.#request;
-    if (signal) tripsOf(signal).add(this);
+    if (signal) tripsOf(signal).add(this.#slot);
     this.#deadline = setTimeout(() => {
       this.#stop({ cause: "timeout", message: `No answer within ${formatDuration(timeoutMs)}.` });
     }, timeoutMs);
@@ -135,7 +141,8 @@ export class RoundTrip implements Dispatcher.DispatchHandler {
     this.#finish = undefined;
     clearTimeout(this.#deadline);
     clearTimeout(this.#grace);
-    if (this.#request.signal) tripsOf(this.#request.signal).delete(this);
+    if (this.#request.signal) tripsOf(this.#request.signal).delete(this.#slot);
+    this.#slot.trip = undefined;
     if (this.#head) {
       const { statusCode, headers } = this.#head;
       const body = Buffer.concat(this.#chunks, this.#size);
