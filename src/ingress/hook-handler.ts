@@ -18,6 +18,8 @@ export interface HookHandlerParts extends RefusalLogParts {
   bodies: BodyReader;
 }
 
+// A client that is set up for a proxy names the whole URL.
+const ORIGIN = /^https?:\/\/[^/]*/i;
 const HOOK_URL = /^\/hooks\/([^/?]+)\/([^/?]+)\/?(?:\?(.*))?$/;
 
 const NOT_LOADED = unavailable("NotLoaded", "Hookwright has not loaded its resources yet.");
@@ -29,6 +31,14 @@ const UNKNOWN_HOOK: Refused = {
   message: "No Webhook receives here. A hook's URL is /hooks/<namespace>/<name>.",
 };
 const WRONG_METHOD: Refused = { statusCode: 405, reason: "MethodNotAllowed", message: "A hook takes only POST." };
+
+function pathOf({ url = "" }: IncomingMessage): string {
+  return url.startsWith("/") ? url : url.replace(ORIGIN, "");
+}
+
+export function isForHook(request: IncomingMessage): boolean {
+  return pathOf(request).startsWith("/hooks/");
+}
 
 /** Serves `/hooks/<namespace>/<name>`: verifies, stores, and only then answers. */
 export function createHookHandler(parts: HookHandlerParts): RequestListener {
@@ -74,7 +84,7 @@ export function createHookHandler(parts: HookHandlerParts): RequestListener {
   }
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const [, namespace = "", name = "", search] = HOOK_URL.exec(request.url ?? "") ?? [];
+    const [, namespace = "", name = "", search] = HOOK_URL.exec(pathOf(request)) ?? [];
     const key = resourceKey("Webhook", namespace, name);
     if (!state.loaded) return refuseUnread(undefined, response, NOT_LOADED);
     if (!hooks.has(key)) return refuseUnread(undefined, response, UNKNOWN_HOOK);
