@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { statSync } from "node:fs";
+import { request } from "node:http";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { stripVTControlCharacters } from "node:util";
@@ -6,7 +8,7 @@ import { expect, test } from "vitest";
 import { createLogger } from "../../src/cli/server/logger.js";
 import { temporaryFolder } from "../support/cleanup.js";
 import { runCli, spawnCli } from "../support/cli.js";
-import { spawnHookwright } from "../support/hookwright.js";
+import { spawnHookwright, startHookwright } from "../support/hookwright.js";
 import { subscription, webhook } from "../support/manifests.js";
 import { startReceiver } from "../support/receiver.js";
 
@@ -81,6 +83,15 @@ test("a port in use names the flag, and a switch set to false in the environment
     env: ANY_PORTS,
   });
   expect(second).toMatchObject({ code: 1, stderr: expect.stringMatching(/in use.*--port/) });
+});
+
+test("a request that names the whole URL, as to a proxy, reaches its hook", async () => {
+  const server = await startHookwright({ manifests: [webhook("open", { generic: { verify: "none" } })] });
+  const [response] = await once(
+    request(server.publicUrl, { method: "POST", path: server.hookUrl("open") }).end("{}"),
+    "response",
+  );
+  expect(response.resume().statusCode).toBe(202);
 });
 
 test("a log line on a terminal is readable, and outside text cannot forge another", () => {

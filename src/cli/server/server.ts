@@ -11,7 +11,7 @@ import { createEngine } from "../../delivery/dispatch/create-engine.js";
 import { createEgress } from "../../delivery/egress/egress.js";
 import { createSenders } from "../../delivery/senders.js";
 import { BodyReader } from "../../ingress/body-reader.js";
-import { createHookHandler } from "../../ingress/hook-handler.js";
+import { createHookHandler, isForHook } from "../../ingress/hook-handler.js";
 import { SERVER_OPTIONS } from "../../ingress/limits.js";
 import type { Origin } from "../../origins/origin.js";
 import { createCaptureTokenReconciler } from "../../reconcile/capture-token.js";
@@ -141,9 +141,7 @@ async function assemble(options: RunOptions, surroundings: Surroundings, teardow
 
   const hooks = createHookHandler(parts);
   adminPort.serve(admin.handle);
-  publicPort.serve((request, response) =>
-    (request.url?.startsWith("/hooks/") ? hooks : capture.handle)(request, response),
-  );
+  publicPort.serve((request, response) => (isForHook(request) ? hooks : capture.handle)(request, response));
   const smtpPort = options.smtpPort === undefined ? undefined : await capture.listenSmtp(host, options.smtpPort);
   await origin.start();
   engine.start();
