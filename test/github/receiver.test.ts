@@ -130,6 +130,12 @@ describe("summaries", () => {
     ["workflow_run", sample("workflow_run.completed"), "Workflow CI #318 failed on main", "danger"],
     ["check_run", sample("check_run.completed"), "Check lint passed on main", "success"],
     ["check_suite", { check_suite: { app: { name: "CI" }, status: "queued" } }, "Check suite of CI is queued", "info"],
+    [
+      "deployment_status",
+      { deployment: { environment: "production" }, deployment_status: { state: "failure" } },
+      "Deployment to production failed",
+      "danger",
+    ],
     ["milestone", { action: "closed", milestone: { number: 3, title: "1.4" } }, "Milestone #3 closed: 1.4", "neutral"],
   ])("%s, case %#", (type, payload, title, colour) => {
     expect(summarize(type, payload)).toMatchObject({ title, colour });

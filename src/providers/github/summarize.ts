@@ -2,7 +2,7 @@ import type { ReceivedEvent } from "../../core/event.js";
 import { type Json, textAt } from "../../core/json.js";
 import type { Summary } from "../summary.js";
 import { eventName } from "./event-type.js";
-import { checkRun, checkSuite, commitStatus, workflowJob, workflowRun } from "./summaries/checks.js";
+import { checkRun, checkSuite, commitStatus, deploymentStatus, workflowJob, workflowRun } from "./summaries/checks.js";
 import { push, refCreated, refDeleted, release } from "./summaries/code.js";
 import { comment, issue, pullRequest, review } from "./summaries/conversations.js";
 import { anyEvent, ping } from "./summaries/other.js";
@@ -24,6 +24,7 @@ const SUMMARIES = new Map<string, (payload: Json) => Summary>([
   ["check_run", checkRun],
   ["check_suite", checkSuite],
   ["status", commitStatus],
+  ["deployment_status", deploymentStatus],
   ["ping", ping],
 ]);
 

@@ -77,3 +77,14 @@ export function commitStatus(payload: Json): Summary {
     link: textAt(payload, "target_url") ?? textAt(payload, "commit.html_url"),
   };
 }
+
+export function deploymentStatus(payload: Json): Summary {
+  const [deployment, item] = [valueAt(payload, "deployment"), valueAt(payload, "deployment_status")];
+  const environment = textAt(deployment, "environment");
+  const state = { state: textAt(item, "state") ?? null, sha: textAt(deployment, "sha") ?? null };
+  return {
+    ...run(state, ["Deployment", environment && `to ${environment}`], undefined),
+    text: excerpt(textAt(item, "description")),
+    link: textAt(item, "log_url") ?? textAt(item, "target_url"),
+  };
+}
