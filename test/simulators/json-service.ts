@@ -1,6 +1,7 @@
 import { request as httpRequest } from "node:http";
 import { cleanUpLater } from "../support/cleanup.js";
 import { type RecordedRequest, sendJson, serve } from "../support/http-server.js";
+import { Faults, ReplyHold } from "./faults.js";
 
 export interface Reply {
   status: number;
@@ -12,19 +13,18 @@ export interface Reply {
 export abstract class JsonService {
   url = "";
   readonly requests: { method: string; path: string; status: number }[] = [];
-  #faults: (Reply & { times: number })[] = [];
-  #hold: (() => Promise<void>) | undefined;
+  readonly #faults = new Faults<Reply & { times?: number; method?: string }>();
+  readonly #createHold = new ReplyHold();
 
   protected abstract answer(request: RecordedRequest): Reply;
   protected abstract readonly createPath: string;
 
   async start() {
     const server = await serve(async (request, response) => {
-      const fault = this.#faults.find(({ times }) => times > 0);
-      if (fault) fault.times -= 1;
+      const fault = this.#faults.take(({ method = request.method }) => method === request.method);
       const { status, body, headers } = fault ?? this.answer(request);
       this.requests.push({ method: request.method, path: request.path, status });
-      if (request.method === "POST" && request.path === this.createPath && status < 300) await this.#hold?.();
+      if (request.method === "POST" && request.path === this.createPath && status < 300) await this.#createHold.pass();
       if (typeof body === "string") response.writeHead(status, { "content-type": "text/html", ...headers }).end(body);
       else sendJson(response, status, body, headers);
     });
@@ -39,23 +39,13 @@ export abstract class JsonService {
   }
 
   /** Returns what lifts the fault. */
-  failNext(fault: Partial<Reply> & { status: number; times?: number }) {
-    const entry = { times: 1, body: "<html>Something went wrong</html>", ...fault };
-    this.#faults.push(entry);
-    return () => {
-      entry.times = 0;
-    };
+  failNext(fault: Partial<Reply> & { status: number; times?: number; method?: string }) {
+    return this.#faults.add({ body: "<html>Something went wrong</html>", ...fault });
   }
 
   /** The next create takes effect, and its reply never comes. Resolves when it has taken effect. */
   swallowNextCreate() {
-    return new Promise<void>((reached) => {
-      this.#hold = () => {
-        this.#hold = undefined;
-        reached();
-        return new Promise(() => {});
-      };
-    });
+    return this.#createHold.arm().reached;
   }
 }
 

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders, ServerResponse } from "node:http";
 import { type RecordedRequest, serve } from "../../support/http-server.js";
+import { Faults, ReplyHold } from "../faults.js";
 import { type Call, type Endpoints, readBody } from "./call.js";
 import { ApiError } from "./errors.js";
 import { MESSAGE_ENDPOINTS } from "./message-endpoints.js";
@@ -57,8 +58,8 @@ export class DiscordSimulator extends World {
   close: () => Promise<void>;
   readonly #clock: { now(): number };
   readonly #limits: RateLimits | undefined;
-  #faults: Fault[] = [];
-  #hold: (() => Promise<void>) | undefined;
+  readonly #faults = new Faults<Fault>();
+  readonly #createHold = new ReplyHold();
 
   constructor({ clock = Date, rateLimits = true }: DiscordOptions) {
     super();
@@ -85,27 +86,12 @@ export class DiscordSimulator extends World {
 
   /** Returns a function that lifts the fault. */
   failNext(fault: Fault) {
-    const pending = { times: 1, ...fault };
-    this.#faults.push(pending);
-    return () => {
-      pending.times = 0;
-    };
+    return this.#faults.add(fault);
   }
 
   /** The next create takes effect, and its reply waits for `release`. */
   holdNextCreate() {
-    let release: () => void;
-    const released = new Promise<void>((resolve) => {
-      release = resolve;
-    });
-    const reached = new Promise<void>((resolve) => {
-      this.#hold = () => {
-        this.#hold = undefined;
-        resolve();
-        return released;
-      };
-    });
-    return { reached, release };
+    return this.#createHold.arm();
   }
 
   async #handle(request: RecordedRequest, response: ServerResponse) {
@@ -117,7 +103,7 @@ export class DiscordSimulator extends World {
     const reply =
       this.#fault(entry) ?? (await this.#answer(entry, route?.pattern.exec(`${method} ${path}`).groups, bytes));
     this.requests.push({ ...entry, status: reply.status, time: this.#clock.now() });
-    if (entry.endpoint === CREATE && reply.status === 200) await this.#hold?.();
+    if (entry.endpoint === CREATE && reply.status === 200) await this.#createHold.pass();
     const isText = typeof reply.body === "string";
     const type = reply.body === undefined ? {} : { "content-type": isText ? "text/html" : "application/json" };
     response
@@ -126,10 +112,8 @@ export class DiscordSimulator extends World {
   }
 
   #fault({ method, version }: LoggedRequest): Reply | undefined {
-    this.#faults = this.#faults.filter(({ times }) => times > 0);
-    const fault = this.#faults.find((candidate) => (candidate.method ?? method) === method);
+    const fault = this.#faults.take((candidate) => (candidate.method ?? method) === method);
     if (!fault) return undefined;
-    fault.times -= 1;
     const { status, html, retryAfter = 1, scope = "user" } = fault;
     if (html) return { status, body: "<html><title>Access denied</title></html>" };
     if (status === 429) return tooManyRequests({ retryAfterMs: retryAfter * 1000, scope }, version);

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import type { ServerResponse } from "node:http";
 import { type RecordedRequest, serve } from "../../support/http-server.js";
+import { Faults, ReplyHold } from "../faults.js";
 import { Accounts, checkAccess } from "./accounts.js";
 import { HOOK_ENDPOINTS } from "./hook-endpoints.js";
 import { notFound, Refusal, type Reply } from "./model.js";
@@ -50,9 +51,9 @@ export class GithubSimulator extends World {
   readonly #options: GithubOptions;
   #server: Awaited<ReturnType<typeof serve>> | undefined;
   #limits = new Map<string, RateLimits>();
-  #faults: (Fault & { times: number })[] = [];
+  readonly #faults = new Faults<Fault>();
   #renames: { from: string; to: string }[] = [];
-  #pause: { reached: () => void; released: Promise<void> } | undefined;
+  readonly #createHold = new ReplyHold();
 
   constructor(options: GithubOptions) {
     super(() => (options.clock ?? Date).now());
@@ -75,23 +76,13 @@ export class GithubSimulator extends World {
 
   /** Answers the next requests with this, and does nothing else. Returns what calls the rest off. */
   failNext(fault: Fault) {
-    const entry = { times: 1, ...fault };
-    this.#faults.push(entry);
-    return () => {
-      entry.times = 0;
-    };
+    return this.#faults.add(fault);
   }
 
   /** The next create makes its hook, resolves `created`, and holds its reply until `release`. */
   pauseNextCreate() {
-    let release = () => {};
-    const released = new Promise<void>((resolve) => {
-      release = resolve;
-    });
-    const created = new Promise<void>((reached) => {
-      this.#pause = { reached, released };
-    });
-    return { created, release };
+    const { reached, release } = this.#createHold.arm();
+    return { created: reached, release };
   }
 
   /** The old name then redirects. */
@@ -125,23 +116,15 @@ export class GithubSimulator extends World {
     const reply = answering(() => this.#answer(request, url, entry));
     this.requests.push(Object.assign(entry, { status: reply.status }));
 
-    const pause = this.#pause;
-    if (pause && entry.endpoint === "POST hooks" && reply.status === 201) {
-      this.#pause = undefined;
-      pause.reached();
-      await pause.released;
-    }
+    if (entry.endpoint === "POST hooks" && reply.status === 201) await this.#createHold.pass();
     const date = new Date(this.now()).toUTCString();
     response.writeHead(reply.status, { date, "content-type": "application/json; charset=utf-8", ...reply.headers });
     response.end(textOf(reply));
   }
 
   #answer(request: RecordedRequest, url: URL, entry: LoggedRequest): Reply {
-    const fault = this.#faults.find(({ times, endpoint = entry.endpoint }) => times > 0 && endpoint === entry.endpoint);
-    if (fault) {
-      fault.times -= 1;
-      throw new Refusal(fault.status, fault.message ?? "Injected failure", { headers: fault.headers });
-    }
+    const fault = this.#faults.take(({ endpoint = entry.endpoint }) => endpoint === entry.endpoint);
+    if (fault) throw new Refusal(fault.status, fault.message ?? "Injected failure", { headers: fault.headers });
     if (!request.headers["user-agent"]) throw new Refusal(403, "Request forbidden by administrative rules.");
     const version = request.headers["x-github-api-version"] ?? "2022-11-28";
     if (version !== "2022-11-28" && version !== "2026-03-10") throw new Refusal(400, "Bad Request");
