@@ -67,6 +67,7 @@ test.each([
   ],
   ["its name", (zammad) => Object.assign(zammad.triggers[0], { name: "Renamed" })],
   ["the webhook that it calls", (zammad) => Object.assign(zammad.triggers[0], { perform: TAG })],
+  ["the id that it calls", (zammad) => Object.assign(zammad.triggers[0], { perform: callOf(999) })],
   ["its being there", (zammad) => zammad.triggers.pop()],
 ])("a hand edit of a trigger is repaired: %s", async (_what, edit) => {
   const { zammad, run, eventually } = await prepare();
@@ -75,6 +76,15 @@ test.each([
   await eventually(() => zammad.triggers).toMatchObject([
     { name: "New tickets", condition, perform: callOf(zammad.webhooks[0].id) },
   ]);
+});
+
+test("a trigger that somebody cloned from ours, note and all, is theirs", async () => {
+  const { zammad, manifests, run } = await prepare();
+  const server = await run({ triggers: [{ name: "New tickets", condition }] });
+  const { id: _id, ...values } = structuredClone(zammad.triggers[0]);
+  const clone = structuredClone(zammad.add("triggers", { ...values, name: "Clone: New tickets" }));
+  await server.update("Webhook", "tickets", manifests({}));
+  expect(zammad.triggers).toEqual([clone]);
 });
 
 test("deletion takes our triggers first, spares their other actions, and names those that are not ours", async () => {

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { isJsonObject, type Json, type JsonObject, textAt } from "../../core/json.js";
 import { Problem } from "../../core/problem.js";
+import { sha256 } from "../../core/secure-compare.js";
 import type { ZammadBlock } from "../../resources/blocks/zammad.js";
 import type { Row, ZammadApi } from "./api.js";
 
@@ -8,10 +9,23 @@ export type DeclaredTrigger = NonNullable<ZammadBlock["triggers"]>[number];
 
 const ACTION = "notification.webhook";
 
-/** Marks a trigger as ours where no record does: after a crash, or in a run with no data folder. */
-const noteFor = (webhookId: string): string => `Managed by Hookwright for webhook ${webhookId}.`;
 const nameOf = (row: Row): string => textAt(row.values, "name") ?? "";
 const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
+
+/**
+ * Marks a trigger as ours where no record does: after a crash, or in a run with no data folder. It holds for one name
+ * only, since a trigger that somebody clones in Zammad has the note too.
+ */
+function noteFor(webhookId: string, name: string): string {
+  return `Managed by Hookwright for webhook ${webhookId} (${sha256(name.toLowerCase()).slice(0, 8)}).`;
+}
+
+/** The webhook that Hookwright made the trigger for. */
+function madeFor(row: Row): string | undefined {
+  const note = textAt(row.values, "note");
+  const id = /\d+/.exec(note ?? "")?.[0];
+  return id !== undefined && note === noteFor(id, nameOf(row)) ? id : undefined;
+}
 
 function actionsOf({ values }: Row): JsonObject {
   return isJsonObject(values.perform) ? values.perform : {};
@@ -69,10 +83,7 @@ export class TriggerSet {
     this.#declared = declared;
     const isDeclared = (row: Row): boolean => declared.some(({ name }) => sameName(name, nameOf(row)));
     this.#ours = all.filter(
-      (row) =>
-        recordedIds.includes(row.id) ||
-        row.values.note === noteFor(webhookId) ||
-        (isDeclared(row) && calls(row, webhookId)),
+      (row) => recordedIds.includes(row.id) || madeFor(row) === webhookId || (isDeclared(row) && calls(row, webhookId)),
     );
   }
 
@@ -115,7 +126,7 @@ export class TriggerSet {
       else
         await api.save("trigger", row.id, {
           perform,
-          ...(row.values.note === noteFor(this.#webhookId) && { note: "" }),
+          ...(madeFor(row) === this.#webhookId && { note: "" }),
         });
     }
   }
@@ -127,7 +138,9 @@ export class TriggerSet {
 
   #save(api: ZammadApi, trigger: DeclaredTrigger, existing: Row | undefined): Promise<Row> {
     const row = existing ?? this.#abandoned(trigger.name);
-    const others = existing ? webhooksCalledBy(existing).filter((id) => id !== this.#webhookId) : [];
+    const called = existing ? webhooksCalledBy(existing) : [];
+    // Only the newest releases take a list, so a single id is replaced.
+    const others = called.length > 1 ? called.filter((id) => id !== this.#webhookId) : [];
     return api.save("trigger", row?.id, {
       name: trigger.name,
       condition: trigger.condition,
@@ -135,7 +148,7 @@ export class TriggerSet {
       execution_condition_mode: trigger.mode,
       active: trigger.active,
       perform: performing(row, [...others, this.#webhookId]),
-      ...(!existing && { note: noteFor(this.#webhookId) }),
+      ...(!existing && { note: noteFor(this.#webhookId, trigger.name) }),
     });
   }
 
@@ -143,8 +156,7 @@ export class TriggerSet {
   #abandoned(name: string): Row | undefined {
     const taken = this.#all.find((row) => sameName(nameOf(row), name));
     if (!taken) return undefined;
-    const madeByUs = /^Managed by Hookwright for webhook \d+\.$/.test(textAt(taken.values, "note") ?? "");
-    if (madeByUs && webhooksCalledBy(taken).length === 0) return taken;
+    if (madeFor(taken) !== undefined && webhooksCalledBy(taken).length === 0) return taken;
     const message = `Zammad already has a trigger "${nameOf(taken)}", which does not call this webhook. Rename one of the two.`;
     throw new Problem("TriggerNameTaken", message);
   }
