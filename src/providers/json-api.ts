@@ -1,5 +1,4 @@
 import { LRUCache } from "lru-cache";
-import { type Dispatcher, request } from "undici";
 import { formatDuration } from "../core/duration.js";
 import { parseJson, stringifyJson } from "../core/exact-json.js";
 import { type Json, textAt } from "../core/json.js";
@@ -8,14 +7,13 @@ import { redactSecrets, redactUrls } from "../core/redact.js";
 import { sha256 } from "../core/secure-compare.js";
 import { printable, truncate } from "../core/text.js";
 import { USER_AGENT } from "../core/version.js";
+import { boundedRequest, type WholeReply } from "./bounded-request.js";
 import type { ProviderRuntime } from "./manager.js";
-import { readReply } from "./read-reply.js";
 
-const TIMEOUT_MS = 20_000;
 const LONGEST_ERROR = 300;
 const WAIT_MS = { unstated: 60_000, shortest: 1000, longest: 3_600_000 };
 
-type Headers = Dispatcher.ResponseData["headers"];
+type Headers = WholeReply["headers"];
 
 export interface JsonApiOptions {
   /** The provider's name, for messages. */
@@ -59,7 +57,8 @@ export class JsonApi {
   async call(call: Call): Promise<Json> {
     const wait = (this.#blocks.get(this.#credential) ?? 0) - this.#options.runtime.clock.now();
     if (wait > 0) throw this.#rateLimited(wait);
-    const { status, headers, reply } = await this.#exchange(call);
+    const { status, headers, bytes } = await this.#exchange(call);
+    const reply = parseReply(bytes);
     if (status >= 200 && status < 300) {
       if (reply === undefined) throw this.unexpected(call.purpose);
       return reply;
@@ -73,39 +72,21 @@ export class JsonApi {
     return new Problem("ProviderUnavailable", message);
   }
 
-  async #exchange({ method, path, body, purpose }: Call): Promise<{ status: number; headers: Headers; reply?: Json }> {
+  async #exchange({ method, path, body, purpose }: Call): Promise<WholeReply> {
     const { baseUrl, authorization, runtime, signal } = this.#options;
-    signal.throwIfAborted();
-    // Not AbortSignal.any: on Node 20 it leaks an entry on the long-lived signal for each call.
-    const abort = new AbortController();
-    const stop = (): void => abort.abort(new Error("no answer in time"));
-    const timer = setTimeout(stop, TIMEOUT_MS);
-    signal.addEventListener("abort", stop);
+    const json = "application/json";
     try {
-      const response = await request(baseUrl + path, {
+      return await boundedRequest(baseUrl + path, {
         method,
-        headers: {
-          authorization,
-          accept: "application/json",
-          "content-type": "application/json",
-          "user-agent": USER_AGENT,
-        },
+        headers: { authorization, accept: json, "content-type": json, "user-agent": USER_AGENT },
         body: body === undefined ? undefined : stringifyJson(body),
         dispatcher: runtime.dispatcher,
-        signal: abort.signal,
+        signal,
       });
-      return {
-        status: response.statusCode,
-        headers: response.headers,
-        reply: parseReply(await readReply(response.body)),
-      };
     } catch (error) {
       throw error instanceof Problem
         ? error
         : new Problem("ProviderUnavailable", `Cannot ${purpose}: ${messageOf(error)}.`);
-    } finally {
-      clearTimeout(timer);
-      signal.removeEventListener("abort", stop);
     }
   }
 

@@ -17,8 +17,8 @@ export interface Connection<Block> {
   name: string;
   /** Read its keys with `lookupKey`. */
   credentials: SecretData;
-  /** Another Secret that the block names. Throws `SecretNotFound`. */
-  readSecret(name: string): Promise<SecretData>;
+  /** Another Secret that the block names. Throws `SecretNotFound`. Absent for a deletion, which must do without. */
+  readSecret?(name: string): Promise<SecretData>;
   runtime: ProviderRuntime;
   /** Aborts on shutdown and on loss of leadership. No write may start after that. */
   signal: AbortSignal;
@@ -68,6 +68,7 @@ export interface FieldChange {
 export interface HookClient {
   /** Where ids are unique, base URL included. When a block's scope changes, the old hook goes and a new one is made. */
   readonly scope: string;
+  readonly baseUrl: string;
   /** For people: `GitHub organization acme`. */
   readonly place: string;
   /** Set where the credential is the hook itself. It cannot be created again, so by default it is not deleted. */
@@ -76,8 +77,8 @@ export interface HookClient {
   wanted(target: HookTarget): HookFields;
   /** Undefined only when the hook is surely gone, never for a 404 that may mean "no permission". */
   get(known: KnownHook): Promise<RemoteHook | undefined>;
-  /** Hooks that look like this block's, best match first. */
-  search(target: HookTarget): Promise<RemoteHook[]>;
+  /** Hooks that look like this block's, or like what an `earlier` one wanted, best match first. */
+  search(target: HookTarget, earlier?: HookFields): Promise<RemoteHook[]>;
   /** One remote write. What that cannot set is left for `update`, which follows at once. */
   create(target: HookTarget): Promise<RemoteHook>;
   update(hook: RemoteHook, target: HookTarget, changes: readonly FieldChange[]): Promise<RemoteHook>;

@@ -13,7 +13,12 @@ export interface Pass<R extends Resource> {
   readonly signal: AbortSignal;
   /** Logs it, and records it as an Event. */
   report(event: ResourceEvent): void;
+  /** Asks for a pass over another resource. */
+  requeue(key: ResourceKey): void;
 }
+
+/** Thrown to end a pass that cannot run yet, with no trace in status. `watch` asks for it again. */
+export class Postponed extends Error {}
 
 /** A condition beside `Ready`. One that a pass does not return is removed. */
 export interface Finding {

@@ -2,6 +2,10 @@ const MINUTE = 60_000;
 
 /** Each kind has its own, so that a slow provider holds up no Subscription. */
 export const WORKERS_PER_KIND = 32;
+/** Of those, how many one provider's server may keep waiting. */
+export const PASSES_PER_SERVER = 8;
+/** In case the call for a postponed pass never comes. */
+export const POSTPONED_REVISIT_MS = MINUTE;
 
 export const FIRST_BACKOFF_MS = 500;
 export const LONGEST_BACKOFF_MS = 5 * MINUTE;

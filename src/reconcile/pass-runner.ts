@@ -3,10 +3,10 @@ import type { Logger } from "../core/logger.js";
 import { messageOf, Problem } from "../core/problem.js";
 import type { Telemetry } from "../core/telemetry.js";
 import type { Origin, ResourceEvent } from "../origins/origin.js";
-import { keyOf, type Resource } from "../resources/resource.js";
+import { keyOf, type Resource, type ResourceKey } from "../resources/resource.js";
 import type { References } from "../routing/references.js";
 import { conditionOf, conditionsFor, isReady, type Outcome } from "./conditions.js";
-import type { KindReconciler, Pass } from "./kind-reconciler.js";
+import { type KindReconciler, type Pass, Postponed } from "./kind-reconciler.js";
 import { TOLERATED_POSTPONEMENT_MS } from "./limits.js";
 import { type StatusWriter, statusChanges } from "./status-writer.js";
 
@@ -14,6 +14,7 @@ export interface PassContext {
   origin: Origin;
   statuses: StatusWriter;
   signal: AbortSignal;
+  requeue(key: ResourceKey): void;
   clock: Clock;
   logger: Logger;
   telemetry: Telemetry;
@@ -29,9 +30,9 @@ export class PassRunner {
     this.#context = context;
   }
 
-  /** Rejects only when the status cannot be written. */
+  /** Rejects only when the pass is postponed, or the status cannot be written. */
   async run(resource: Resource, reconciler: KindReconciler<Resource>, references: References): Promise<Outcome> {
-    const { signal, clock, telemetry, statuses } = this.#context;
+    const { signal, clock, telemetry, statuses, requeue } = this.#context;
     const report = (event: ResourceEvent): void =>
       this.#report(resource, { ...event, message: references.redact(event.message) });
     const pass: Pass<Resource> = {
@@ -39,6 +40,7 @@ export class PassRunner {
       references,
       signal,
       report,
+      requeue,
       status: structuredClone(resource.status ?? {}),
     };
     const started = performance.now();
@@ -66,6 +68,7 @@ export class PassRunner {
       await this.#context.origin.release(pass.resource);
       return RELEASED;
     } catch (error) {
+      if (error instanceof Postponed) throw error;
       const known = error instanceof Problem ? error : undefined;
       const message = known?.message ?? `${messageOf(error)}. Hookwright will try again.`;
       return { problem: new Problem(known?.reason ?? "InternalError", pass.references.redact(message), known) };

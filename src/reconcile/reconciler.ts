@@ -9,8 +9,14 @@ import type { ReferenceSource, ReferenceTracker } from "../routing/reference-tra
 import type { Activity } from "../store/store.js";
 import type { Outcome } from "./conditions.js";
 import { HistoryWriter } from "./history-writer.js";
-import { type KindReconciler, type KindReconcilers, reconcilerOf } from "./kind-reconciler.js";
-import { FIRST_BACKOFF_MS, LONGEST_BACKOFF_MS, STALLED_REVISIT_MS, WORKERS_PER_KIND } from "./limits.js";
+import { type KindReconciler, type KindReconcilers, Postponed, reconcilerOf } from "./kind-reconciler.js";
+import {
+  FIRST_BACKOFF_MS,
+  LONGEST_BACKOFF_MS,
+  POSTPONED_REVISIT_MS,
+  STALLED_REVISIT_MS,
+  WORKERS_PER_KIND,
+} from "./limits.js";
 import { PassRunner } from "./pass-runner.js";
 import { resourceAt } from "./resource-at.js";
 import { StatusWriter } from "./status-writer.js";
@@ -50,7 +56,7 @@ export class Reconciler {
     const requeue = (key: ResourceKey): void => this.#lanes.get(parseKey(key).kind)?.queue.add(key);
     this.#options = options;
     this.#tracker = options.references.track(requeue);
-    this.#passes = new PassRunner({ ...options, statuses, signal });
+    this.#passes = new PassRunner({ ...options, statuses, signal, requeue });
     this.#history = new HistoryWriter({ ...options, state: origin, statuses, requeue });
     this.#subscriptions = [origin.onChange(requeue), origin.onLoad(() => this.#onLoad())];
     for (const kind of Object.keys(kinds) as Kind[]) {
@@ -111,6 +117,7 @@ export class Reconciler {
       this.#options.onOutcome?.(resource, outcome);
       return this.#revisitAfter(key, outcome);
     } catch (error) {
+      if (error instanceof Postponed) return POSTPONED_REVISIT_MS;
       if (!this.#abort.signal.aborted) logger.warn("cannot record a pass", { resource: key, error: messageOf(error) });
       return this.#backOff(key);
     }

@@ -7,7 +7,7 @@ import { destinationOf } from "../delivery/senders.js";
 import type { Origin } from "../origins/origin.js";
 import { providerOf } from "../providers/registry.js";
 import type { DestinationSpec } from "../resources/destinations.js";
-import { keyOf, type ResourceKey, type Subscription } from "../resources/resource.js";
+import { keyOf, type ResourceKey, resourceKey, type Subscription } from "../resources/resource.js";
 import { HISTORY_LENGTH } from "../resources/status.js";
 import type { Keyrings } from "../routing/keyrings.js";
 import { compileMatcher } from "../routing/subscription-matcher.js";
@@ -74,7 +74,12 @@ async function reconcile(context: SubscriptionContext, pass: Pass<Subscription>)
   checkSources(pass);
 
   const flow = delivering(resource, await context.engine.gate(resource));
-  if (flow.reason === GONE) throw new Problem(GONE, flow.message, { terminal: true });
+  if (flow.reason === GONE) {
+    // Its Webhook can make a new one, and would not notice before its next drift check.
+    const webhook = resource.spec.destination.discord?.webhook;
+    if (webhook) pass.requeue(resourceKey("Webhook", resource.metadata.namespace, webhook));
+    throw new Problem(GONE, flow.message, { terminal: true });
+  }
   const before = conditionOf(resource, DELIVERING)?.reason;
   if (before !== flow.reason && [before, flow.reason].includes("CircuitOpen")) {
     pass.report({ type: flow.holds ? "Normal" : "Warning", reason: flow.reason, message: flow.message });

@@ -62,16 +62,16 @@ describe("with a bot token", () => {
     expect(discord.writes).toBe(0);
   });
 
-  test("one deleted by hand is not called again, and its deliveries go to the one made in its place", async () => {
-    const declare = (d) => [chat(d), posting("note", "$(body.text)", { messageKey: "body.id" })];
-    const { discord, server, post, send, issuedUrl, afterPasses } = await startWithDiscord(declare);
+  test("one deleted by hand is not called again, and its deliveries go to the one made at once in its place", async () => {
+    const seldomChecked = ({ channelId }) => discordWebhook("chat", { channelId }, { interval: "1d" });
+    const declare = (d) => [seldomChecked(d), posting("note", "$(body.text)", { messageKey: "body.id" })];
+    const { discord, server, post, send, issuedUrl } = await startWithDiscord(declare);
     await post("note", { id: 1, text: "before" });
     const [old] = discord.webhooks();
     discord.deleteWebhook(old.id);
     for (const id of [1, 2, 3]) await send("note", { id, text: `after ${id}` });
-    await expect.poll(() => discord.requests.filter(({ status }) => status === 404)).toHaveLength(1);
 
-    await afterPasses(() => discord.webhooks()).toHaveLength(1);
+    await expect.poll(() => discord.webhooks()).toHaveLength(1);
     await expect.poll(() => discord.messages()).toHaveLength(4);
     const [fresh] = discord.webhooks();
     expect(await issuedUrl("chat")).toBe(fresh.url);

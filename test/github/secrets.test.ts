@@ -115,10 +115,25 @@ describe("an adopted hook with a secret that we do not know", () => {
     expect(github.requests.filter(({ body }) => /secret|\*/.test(JSON.stringify(body)))).toEqual([]);
   });
 
-  test("says so if GitHub drops it all the same", async () => {
-    const { github, server, manifestsWith } = await adopt();
+  test("says so if GitHub drops it all the same, until it has one again", async () => {
+    const { github, server, remote, manifestsWith } = await adopt();
     github.quirks.everyPatchWipesSecret = true;
     server.apply(manifestsWith({ events: ["fork"] }));
     expect(await notReady(server, "SecretLost")).toContain("secretRef");
+
+    await server.restart();
+    await server.update("Webhook", "acme", manifestsWith({ events: ["fork"], insecureSSL: true }));
+    expect(await server.condition("Webhook", "acme")).toMatchObject({ reason: "SecretLost" });
+    github.editHook(remote.id, { secret: "theirs" });
+    await server.update("Webhook", "acme", manifestsWith({ events: ["fork"] }));
+    expect(await server.condition("Webhook", "acme")).toMatchObject({ reason: "InSync" });
+  });
+
+  test("does not get a generated one when a secretRef comes and goes", async () => {
+    const { server, remote, target, credentials, manifestsWith } = await adopt();
+    const named = hook({ url: target.url }, { spec: { secretRef: { name: "signing", key: "value" } } });
+    await server.update("Webhook", "acme", [credentials, secret("signing", { value: "theirs" }), named]);
+    await server.update("Webhook", "acme", manifestsWith({}));
+    expect(remote.config.secret).toBe("theirs");
   });
 });

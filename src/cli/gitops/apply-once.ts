@@ -70,7 +70,7 @@ export function applyOnce(options: ApplyOptions, dataDirNamed: boolean): Promise
       if (options.output === "json") printJson({ results, changes, notes });
       else
         for (const line of [
-          `Applied: ${changes.length} changed, ${results.length - failed} ok, ${failed} failed.`,
+          `Applied: ${new Set(changes.map(({ resource }) => resource)).size} changed, ${results.length - failed} ok, ${failed} failed.`,
           ...notes,
         ])
           printLine(line);

@@ -1,7 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { loadStaticState } from "../../origins/files/static-state.js";
-import { HookRecords } from "../../reconcile/webhook/hook-records.js";
-import { type PlannedStep, planWebhook } from "../../reconcile/webhook/plan.js";
+import { type PlannedStep, planWebhook, recordsForPlan } from "../../reconcile/webhook/plan.js";
 import { keyOf } from "../../resources/resource.js";
 import { printJson } from "../client/output.js";
 import { painterFor } from "../colour.js";
@@ -21,8 +20,7 @@ export function makePlan(options: OneShotOptions): Promise<number> {
       environment: process.env,
       store,
     });
-    const records = new HookRecords(store.records);
-    await records.load();
+    const records = await recordsForPlan(store.records, state);
     const { signal } = new AbortController();
     setMaxListeners(0, signal);
     const deadline = oneShot.runtime.clock.now() + options.timeout;

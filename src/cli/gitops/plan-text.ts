@@ -50,6 +50,7 @@ function stepLines(step: PlannedStep, paint: Paint): string[] {
     `${paint(style, mark)} ${paint("bold", `Webhook ${step.namespace}/${step.name}`)}: ${printable(heading ?? "")}`,
     ...step.changes.flatMap(leavesOf).map((change) => changeLine(change, paint)),
     ...step.unknown.map((field) => `    ${paint("dim", `? ${field}: cannot be read back`)}`),
+    ...(step.warning ? [`    ${paint("yellow", printable(`! ${step.warning}`))}`] : []),
     "",
   ];
 }

@@ -1,13 +1,12 @@
 import { DiscordAPIError, HTTPError, RateLimitError, REST, type RequestMethod, type RouteLike } from "@discordjs/rest";
 import { LRUCache } from "lru-cache";
-import { type Dispatcher, request } from "undici";
 import { formatDuration } from "../../core/duration.js";
 import type { Json } from "../../core/json.js";
 import { messageOf, Problem } from "../../core/problem.js";
 import { redactSecrets } from "../../core/redact.js";
 import { USER_AGENT } from "../../core/version.js";
+import { asResponse, type BoundedRequest, boundedRequest } from "../bounded-request.js";
 import type { ProviderRuntime } from "../manager.js";
-import { readReply } from "../read-reply.js";
 import { API_VERSION } from "./address.js";
 import type { Credentials } from "./credentials.js";
 import { Refusal } from "./refusal.js";
@@ -59,7 +58,7 @@ export class DiscordApi {
       // Its timers would keep a client alive after the cache has dropped it.
       hashSweepInterval: 0,
       handlerSweepInterval: 0,
-      makeRequest: (url, init) => this.#transmit(url, init as Partial<Dispatcher.RequestOptions>),
+      makeRequest: (url, init) => this.#transmit(url, init as unknown as BoundedRequest),
     });
   }
 
@@ -90,19 +89,18 @@ export class DiscordApi {
   }
 
   /** A 429 ends here: the library reads only its headers, and retries at once when they are missing. */
-  async #transmit(url: string, init: Partial<Dispatcher.RequestOptions>): Promise<Response> {
+  async #transmit(url: string, init: BoundedRequest): Promise<Response> {
     const { clock, dispatcher } = this.#runtime;
     if (clock.now() < this.#blockedUntil) throw rateLimited(this.#blockedUntil - clock.now());
-    const { statusCode, headers, body } = await request(url, { ...init, dispatcher });
-    const bytes = await readReply(body);
-    if (statusCode === 429) {
+    const reply = await boundedRequest(url, { ...init, dispatcher });
+    const { status, headers, bytes } = reply;
+    if (status === 429) {
       const waitMs = retryAfterOf(headers, parseReply(bytes));
       this.#blockedUntil = clock.now() + waitMs;
       throw rateLimited(waitMs);
     }
-    if (statusCode >= 300 && statusCode < 400) throw new Error("the reply is a redirect; check the Secret's baseUrl");
-    const pairs = Object.entries(headers).map(([name, value]): [string, string] => [name, String(value)]);
-    return new Response(bytes.length > 0 ? bytes : null, { status: statusCode, headers: pairs });
+    if (status >= 300 && status < 400) throw new Error("the reply is a redirect; check the Secret's baseUrl");
+    return asResponse(reply);
   }
 
   #problemOf(error: unknown, purpose: string): Problem {

@@ -1,6 +1,6 @@
 import { RequestMethod } from "@discordjs/rest";
 import { type APIWebhook, Routes } from "discord-api-types/v10";
-import type { JsonObject } from "../../core/json.js";
+import { type JsonObject, textAt } from "../../core/json.js";
 import { Problem } from "../../core/problem.js";
 import type { DiscordBlock } from "../../resources/blocks/discord.js";
 import type { Connection, FieldChange, HookClient, HookFields, HookTarget, KnownHook, RemoteHook } from "../manager.js";
@@ -16,7 +16,7 @@ export class BotClient implements HookClient {
   /** Without the channel: a webhook that moves keeps its id and its URL. */
   readonly scope: string;
   readonly place: string;
-  readonly #baseUrl: string;
+  readonly baseUrl: string;
   readonly #settings: Settings & { channelId: string; name: string };
   readonly #api: DiscordApi;
   readonly #signal: AbortSignal;
@@ -29,7 +29,7 @@ export class BotClient implements HookClient {
     }
     this.scope = credentials.baseUrl;
     this.place = `Discord channel ${channelId}`;
-    this.#baseUrl = credentials.baseUrl;
+    this.baseUrl = credentials.baseUrl;
     this.#settings = { channelId, avatar, name: block.name ?? defaultName(name) };
     this.#api = DiscordApi.for(credentials, runtime);
     this.#signal = signal;
@@ -54,8 +54,9 @@ export class BotClient implements HookClient {
     }
   }
 
-  async search(): Promise<RemoteHook[]> {
-    const { channelId, name } = this.#settings;
+  async search(_target: HookTarget, earlier?: HookFields): Promise<RemoteHook[]> {
+    const channelId = textAt(earlier, "channelId") ?? this.#settings.channelId;
+    const name = textAt(earlier, "name") ?? this.#settings.name;
     const reply = await this.#call({
       method: RequestMethod.Get,
       route: Routes.channelWebhooks(channelId),
@@ -104,7 +105,7 @@ export class BotClient implements HookClient {
       throw new Problem("Forbidden", message);
     }
     // Not `webhook.url`, which would lead past a proxy that `baseUrl` names.
-    const url = formatWebhookUrl({ baseUrl: this.#baseUrl, id, token });
+    const url = formatWebhookUrl({ baseUrl: this.baseUrl, id, token });
     return { ...observe(webhook, this.#settings, memo), issued: { [URL_KEY]: url } };
   }
 }

@@ -14,6 +14,7 @@ import { isUnknownWebhook } from "./refusal.js";
 export class UrlClient implements HookClient {
   /** The same as a bot's, so that changing the kind of credential does not replace the webhook. */
   readonly scope: string;
+  readonly baseUrl: string;
   readonly place = "Discord";
   readonly fixedId: string;
   readonly #credentials: UrlCredentials;
@@ -23,6 +24,7 @@ export class UrlClient implements HookClient {
 
   constructor({ block, runtime, signal }: Connection<DiscordBlock>, credentials: UrlCredentials) {
     this.scope = credentials.baseUrl;
+    this.baseUrl = credentials.baseUrl;
     this.fixedId = credentials.id;
     this.#credentials = credentials;
     this.#settings = block;

@@ -15,7 +15,7 @@ export interface BasicAuth {
 const CREDENTIALS_IN_URL = /^(https?:\/\/)([^/?#:]*)(?::([^/?#]*))?@/i;
 
 export async function readBasicAuth({ block, readSecret }: Connection<GithubBlock>): Promise<BasicAuth | undefined> {
-  if (!block.basicAuthRef) return splitUrl(block.url ?? "").basicAuth;
+  if (!block.basicAuthRef || !readSecret) return splitUrl(block.url ?? "").basicAuth;
   const { name } = block.basicAuthRef;
   const data = await readSecret(name);
   const [username, password] = [lookupKey(data, "username"), lookupKey(data, "password")];

@@ -13,14 +13,20 @@ export type Viewer = "oauth-app" | "other";
 
 export class GithubHookClient implements HookClient {
   readonly scope: string;
+  readonly baseUrl: string;
   readonly place: string;
   readonly log: DeliveryLog;
   readonly #api: PlaceApi;
   readonly #settings: HookSettings;
   readonly #viewer: Viewer;
 
-  constructor(api: PlaceApi, settings: HookSettings, about: { scope: string; viewer: Viewer; log: DeliveryLog }) {
+  constructor(
+    api: PlaceApi,
+    settings: HookSettings,
+    about: Pick<GithubHookClient, "scope" | "baseUrl" | "log"> & { viewer: Viewer },
+  ) {
     this.scope = about.scope;
+    this.baseUrl = about.baseUrl;
     this.place = `GitHub ${api.place.title}`;
     this.log = about.log;
     this.#api = api;

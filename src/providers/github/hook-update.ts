@@ -1,5 +1,4 @@
 import type { JsonObject } from "../../core/json.js";
-import { Problem } from "../../core/problem.js";
 import type { HookTarget, RemoteHook } from "../manager.js";
 import type { PlaceApi } from "./api/place-api.js";
 import { BASIC_AUTH_FIELD, type HookSettings } from "./hook-settings.js";
@@ -39,14 +38,7 @@ export async function updateHook(api: PlaceApi, settings: HookSettings, update: 
   await patch("", settings.subscription);
   const configChanged = [...changed].some((field) => field !== "events" && field !== "active");
   if (configChanged || target.secret !== undefined) await patch("/config", config);
-  // GitHub's manual reads as if any PATCH of the hook drops the secret, so what it stored is checked.
+  // GitHub's manual reads as if any PATCH of the hook drops the secret, so what it stored is read back.
   const call = { endpoint: "GET /hooks/{hook_id}/config", parameters, purpose: "read the hook's config in" };
-  const stored = parseConfig((await api.call(call)).data);
-  if (hook.hasSecret && !stored.hasSecret) throw secretLost(hook, api);
-  return { ...others, ...stored };
-}
-
-function secretLost({ id }: RemoteHook, { place }: PlaceApi): Problem {
-  const message = `GitHub dropped the secret of hook ${id} of ${place.title} when its events changed, and sends unsigned. Hookwright does not know that secret: put it in a Secret and name it in secretRef.`;
-  return new Problem("SecretLost", message, { terminal: true });
+  return { ...others, ...parseConfig((await api.call(call)).data) };
 }

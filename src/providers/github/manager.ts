@@ -24,6 +24,7 @@ export const githubManager: Manager<GithubBlock> = {
     const secrets = auth ? [auth.password, Buffer.from(`${auth.username}:${auth.password}`).toString("base64")] : [];
     return new GithubHookClient(api, new HookSettings(connection.block, auth, scope), {
       scope,
+      baseUrl,
       viewer: credentials.kind === "token" && credentials.token.startsWith("gho_") ? "oauth-app" : "other",
       log: new GithubDeliveryLog(api, { baseUrl, secrets }),
     });

@@ -26,6 +26,7 @@ function toRemote(hook: HubWebhook): RemoteHook {
 
 class HubClient implements HookClient {
   readonly scope: string;
+  readonly baseUrl: string;
   readonly place = "the Hugging Face account";
   readonly #api: HubApi;
   readonly #block: HuggingfaceBlock;
@@ -33,7 +34,8 @@ class HubClient implements HookClient {
   constructor(connection: Connection<HuggingfaceBlock>) {
     this.#api = new HubApi(connection);
     this.#block = connection.block;
-    this.scope = `huggingface ${this.#api.baseUrl}`;
+    this.baseUrl = this.#api.baseUrl;
+    this.scope = `huggingface ${this.baseUrl}`;
   }
 
   wanted({ url }: HookTarget): HookFields {

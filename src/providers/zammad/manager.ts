@@ -28,6 +28,7 @@ function toRemote(row: Row, triggers: TriggerSet): RemoteHook {
 /** A webhook and the triggers that call it, as one hook. */
 class ZammadClient implements HookClient {
   readonly scope: string;
+  readonly baseUrl: string;
   readonly place: string;
   readonly #api: ZammadApi;
   readonly #block: ZammadBlock;
@@ -37,8 +38,9 @@ class ZammadClient implements HookClient {
     this.#api = new ZammadApi(connection);
     this.#block = connection.block;
     this.#name = connection.name;
-    this.scope = `zammad ${this.#api.baseUrl}`;
-    this.place = `Zammad at ${new URL(this.#api.baseUrl).host}`;
+    this.baseUrl = this.#api.baseUrl;
+    this.scope = `zammad ${this.baseUrl}`;
+    this.place = `Zammad at ${new URL(this.baseUrl).host}`;
   }
 
   wanted(target: HookTarget): HookFields {

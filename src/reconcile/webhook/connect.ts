@@ -8,6 +8,8 @@ export interface ConnectOptions {
   readSecret(name: string): Promise<SecretData>;
   runtime: ProviderRuntime;
   signal: AbortSignal;
+  /** No Secret but the credential is read then, since the others often go with the resource. */
+  toDelete?: boolean;
 }
 
 export function isManaged(spec: WebhookSpec): boolean {
@@ -19,5 +21,6 @@ export async function connect(spec: WebhookSpec, options: ConnectOptions): Promi
   const { provider, block } = providerOf(spec);
   if (!block.credentialsRef || !provider.loadManager) return undefined;
   const credentials = await options.readSecret(block.credentialsRef.name);
-  return (await provider.loadManager()).connect({ ...options, block, credentials });
+  const readSecret = options.toDelete ? undefined : options.readSecret;
+  return (await provider.loadManager()).connect({ ...options, block, credentials, readSecret });
 }

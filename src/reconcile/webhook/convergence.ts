@@ -9,7 +9,7 @@ import type { Keyring } from "../../routing/keyrings.js";
 import type { Pass } from "../kind-reconciler.js";
 import { ROTATION_HEAD_START_MS } from "../limits.js";
 import type { WebhookContext } from "./context.js";
-import { diffHook, managesSecret, SECRET_FIELD, secretDigest } from "./hook-diff.js";
+import { checkSecretKept, diffHook, managesSecret, SECRET_FIELD, secretDigest } from "./hook-diff.js";
 import type { HookRecord, HookRecords } from "./hook-records.js";
 import { targetUrl } from "./hook-url.js";
 import { annotatedId, heldByAnother, isShareable, type Location, locate, type Search } from "./locate.js";
@@ -26,6 +26,9 @@ interface Job extends Search {
   pass: Pass<Webhook>;
   keyring?: Keyring;
 }
+
+/** What a record says that neither the spec nor a read of the hook does. */
+type Past = Pick<HookRecord, "adopted" | "secretDigest" | "secretWrittenAt" | "secretAtRisk">;
 
 /** The one lifecycle of every provider's hooks: observe, then create, adopt or update. */
 export class Convergence {
@@ -68,15 +71,15 @@ export class Convergence {
 
   async #create(job: Job, { heldElsewhere }: Location): Promise<Converged> {
     const { pass, client, target } = job;
-    const earlier = this.#records.of(job.webhook).find(({ scope }) => scope === client.scope);
+    const earlier = this.#recorded(job);
     // On disk before the call. After a crash, this is what says that the hook which turns up is ours.
     const intent = await this.#record(job, undefined, this.#secretWritten(job));
     pass.signal.throwIfAborted();
     const hook = await client.create(target).catch(async (error: unknown) => {
-      if (!(error instanceof Problem && error.terminal)) throw error;
-      // Refused outright, so nothing was made, and a hook that looks like it later is not ours.
-      await this.#records.drop(job.webhook, intent);
-      throw heldElsewhere ?? error;
+      if (!(error instanceof Problem) || error.reason === "ProviderUnavailable") throw error;
+      // Refused outright, so this call made nothing, and a hook that looks like it later is not ours.
+      await (earlier ? this.#records.put(job.webhook, earlier) : this.#records.drop(job.webhook, intent));
+      throw (error.terminal && heldElsewhere) || error;
     });
     const record = await this.#record(job, hook, intent);
     const what = `hook ${hook.id} of ${client.place}`;
@@ -90,12 +93,19 @@ export class Convergence {
     // Again, with no wait before the claim: another worker may have taken it while we were asking the provider.
     const conflict = heldByAnother(job, hook.id);
     if (conflict) throw conflict;
-    const record = await this.#record(job, hook, {});
+    const earlier = this.#recorded(job);
+    const record = await this.#record(job, hook, { adopted: true });
     job.pass.report({ type: "Normal", reason: "Adopted", message: `Found hook ${hook.id} of ${job.client.place}.` });
+    if (earlier?.id && !earlier.shared) {
+      const message = `Hook ${earlier.id} of ${earlier.place} is no longer managed. If it is still there, delete it by hand.`;
+      job.pass.report({ type: "Warning", reason: "Orphaned", message });
+    }
     return record;
   }
 
-  async #align(job: Job, hook: RemoteHook, record: HookRecord): Promise<Converged> {
+  async #align(job: Job, hook: RemoteHook, found: HookRecord): Promise<Converged> {
+    if (!job.keyring) checkSecretKept(hook, found, job.client.place);
+    const record = { ...found, secretAtRisk: undefined };
     const { secretDigest: digest } = this.#secretWritten(job);
     const { changes, unknown } = diffHook(job.client.wanted(job.target), hook, record, digest);
     // What cannot be read back is written once and then known. With no store that would be every time.
@@ -114,22 +124,32 @@ export class Convergence {
     const { store, clock } = this.#context;
     const rotatedAt = store.shared ? job.keyring?.rotatedAt : undefined;
     if (rotatedAt) await sleep(clock, rotatedAt + ROTATION_HEAD_START_MS - clock.now(), job.pass.signal);
+    const writesSecret = changes.some(({ field }) => field === SECRET_FIELD);
+    const secretAtRisk = (!job.keyring && before.hook.hasSecret) || undefined;
+    // On disk before the call, which may take effect and never be answered.
+    const doubt = writesSecret ? { secretDigest: "" } : { secretAtRisk };
+    const begun = await this.#record(job, before.hook, { ...before.record, ...doubt });
     job.pass.signal.throwIfAborted();
-    const hook = await job.client.update(before.hook, job.target, changes);
-    const secret = changes.some(({ field }) => field === SECRET_FIELD) ? this.#secretWritten(job) : before.record;
-    return { hook, record: await this.#record(job, hook, secret), keyring: job.keyring };
+    const hook = await job.client.update(before.hook, job.target, changes).catch(async (error: unknown) => {
+      if (secretAtRisk && error instanceof Problem && error.terminal)
+        await this.#record(job, before.hook, before.record);
+      throw error;
+    });
+    checkSecretKept(hook, begun, job.client.place);
+    const past = { ...before.record, ...(writesSecret && this.#secretWritten(job)) };
+    return { hook, record: await this.#record(job, hook, past), keyring: job.keyring };
   }
 
-  #secretWritten({ webhook, target }: Job): Pick<HookRecord, "secretDigest" | "secretWrittenAt"> {
+  #secretWritten({ webhook, target }: Job): Past {
     if (target.secret === undefined) return {};
     return { secretDigest: secretDigest(webhook, target.secret), secretWrittenAt: this.#context.clock.now() };
   }
 
-  async #record(
-    job: Job,
-    hook: RemoteHook | undefined,
-    secret: Pick<HookRecord, "secretDigest" | "secretWrittenAt">,
-  ): Promise<HookRecord> {
+  #recorded({ webhook, client }: Job): HookRecord | undefined {
+    return this.#records.of(webhook).find(({ scope }) => scope === client.scope);
+  }
+
+  async #record(job: Job, hook: RemoteHook | undefined, past: Past): Promise<HookRecord> {
     const { webhook, client, target } = job;
     const record: HookRecord = {
       spec: webhook.spec,
@@ -137,12 +157,15 @@ export class Convergence {
       place: client.place,
       url: target.url,
       id: hook?.id,
+      asked: hook ? undefined : client.wanted(target),
       memo: hook?.memo,
       fixed: client.fixedId !== undefined,
       shared: isShareable(job),
       annotation: annotatedId(webhook),
-      secretDigest: secret.secretDigest,
-      secretWrittenAt: secret.secretWrittenAt,
+      adopted: past.adopted,
+      secretDigest: past.secretDigest,
+      secretWrittenAt: past.secretWrittenAt,
+      secretAtRisk: past.secretAtRisk,
     };
     await this.#records.put(webhook, record);
     return record;

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { Problem } from "../../core/problem.js";
 import { MASK } from "../../core/redact.js";
 import { sha256 } from "../../core/secure-compare.js";
 import type { FieldChange, HookFields, RemoteHook } from "../../providers/manager.js";
@@ -27,8 +28,16 @@ export function secretDigest(webhook: Webhook, secret: string): string {
 export function managesSecret(webhook: Webhook, { hook, record }: Location, stateless: boolean): boolean {
   const { provider, receives } = providerOf(webhook.spec);
   if (!provider.receiver) return false;
-  if (webhook.spec.secretRef || !hook || record?.secretDigest !== undefined) return true;
-  return receives && !stateless;
+  if (webhook.spec.secretRef || !hook) return true;
+  const written = record?.secretDigest !== undefined;
+  return receives ? written || !stateless : written && !record.adopted;
+}
+
+/** For a hook whose secret is not ours: throws from an update that cost it that secret until it has one again. */
+export function checkSecretKept(hook: RemoteHook, record: HookRecord | undefined, place: string): void {
+  if (!record?.secretAtRisk || hook.hasSecret !== false) return;
+  const message = `Hook ${hook.id} of ${place} lost its secret in an update, and sends unsigned. Hookwright does not know that secret: set it at the provider again, or put it in a Secret and name that in secretRef.`;
+  throw new Problem("SecretLost", message, { terminal: true });
 }
 
 /** `digest` is of the secret that the hook should have, if that is managed. No change ever holds the secret itself. */

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { JsonObject } from "../../core/json.js";
+import type { HookFields } from "../../providers/manager.js";
 import { keyOf, type ResourceKey, type Webhook } from "../../resources/resource.js";
 import type { WebhookSpec } from "../../resources/webhook.js";
 import type { Collection, Records } from "../../store/records.js";
@@ -12,16 +13,22 @@ export interface HookRecord {
   url?: string;
   /** Absent from just before a create until its answer is recorded: the hook may exist. */
   id?: string;
+  /** While there is no id: what was asked for. */
+  asked?: HookFields;
   memo?: JsonObject;
+  /** It was found, and not made by this resource. */
+  adopted?: boolean;
   /** The credential is the hook itself. */
   fixed?: boolean;
   /** Nothing of it is managed, so other resources may use it too. */
   shared?: boolean;
   /** The external-id annotation as last acted on. */
   annotation?: string;
-  /** Of the secret that the provider was last given. Absent where the secret is not ours. */
+  /** Of the secret that the provider was last given. Empty while a write is in doubt, and absent if there never was one. */
   secretDigest?: string;
   secretWrittenAt?: number;
+  /** It had a secret that is not ours when an update began, and has not been seen with it since. */
+  secretAtRisk?: boolean;
   /** When deleting it first failed. */
   failingSince?: number;
 }
@@ -87,6 +94,12 @@ export class HookRecords {
 
   holder(scope: string, id: string): ResourceKey | undefined {
     return this.#holders.get(claimOn(scope, id));
+  }
+
+  /** For a plan, which writes nothing: notes who would hold the hook, if anyone. */
+  suppose(scope: string, id: string, holder: ResourceKey | undefined): void {
+    if (holder) this.#holders.set(claimOn(scope, id), holder);
+    else this.#holders.delete(claimOn(scope, id));
   }
 
   /** Adds the hook, or replaces the one of its scope. */

@@ -10,3 +10,11 @@ export function ownUrl({ spec, metadata }: Webhook, publicUrl: () => string): st
 export function targetUrl(webhook: Webhook, publicUrl: () => string): string | undefined {
   return providerOf(webhook.spec).block.url ?? ownUrl(webhook, publicUrl);
 }
+
+/** What to tell the user about an own URL that a provider on another machine cannot reach. */
+export function loopbackHint(url: string | undefined): string | undefined {
+  if (url === undefined) return undefined;
+  const { hostname, origin } = new URL(url);
+  if (!/^(localhost|127(\.\d+){3}|0\.0\.0\.0|\[::1?\])$/.test(hostname)) return undefined;
+  return `Only this machine can reach ${origin}. Set --public-url to the address where the provider reaches Hookwright.`;
+}

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { Problem } from "../../core/problem.js";
 import type { HookClient, HookTarget, RemoteHook } from "../../providers/manager.js";
 import { ANNOTATIONS, keyOf, parseKey, type Webhook } from "../../resources/resource.js";
@@ -43,11 +44,9 @@ export function heldByAnother(search: Search, id: string): Problem | undefined {
 
 /** Finds the resource's remote hook: by its id on record or in the annotation, and failing both by its looks. */
 export async function locate(search: Search): Promise<Location> {
-  const { webhook, client, target, records } = search;
+  const { webhook, client, records } = search;
   const record = records.of(webhook).find(({ scope }) => scope === client.scope);
-  const annotated = annotatedId(webhook);
-  // An annotation that has just changed outranks the record. An old one does not: its hook may have been recreated.
-  const known = annotated === record?.annotation ? [record?.id, annotated] : [annotated, record?.id];
+  const known = [newlyAnnotatedId(search), record?.id];
   for (const id of new Set(client.fixedId ? [client.fixedId] : known)) {
     if (id === undefined) continue;
     const conflict = heldByAnother(search, id);
@@ -57,19 +56,39 @@ export async function locate(search: Search): Promise<Location> {
     if (hook) return { hook, record: ours };
   }
   if (client.fixedId) return {};
-  return findByLooks(search, record?.id === undefined ? record : undefined, target);
+  return findByLooks(search, record?.id === undefined ? record : undefined);
 }
 
-async function findByLooks(search: Search, interrupted: HookRecord | undefined, target: HookTarget): Promise<Location> {
-  // A create that was cut short used the URL of its time.
-  const urls = new Set([interrupted ? interrupted.url : target.url, target.url]);
-  let heldElsewhere: Problem | undefined;
-  for (const url of urls) {
-    for (const hook of await search.client.search({ url })) {
-      const conflict = heldByAnother(search, hook.id);
-      if (!conflict) return { hook, record: url === interrupted?.url ? interrupted : undefined };
-      heldElsewhere = conflict;
-    }
+/**
+ * An annotation outranks the record until it has been acted on. After that its hook may have been recreated, and on
+ * another server the same id is somebody else's hook.
+ */
+function newlyAnnotatedId({ webhook, client, records }: Search): string | undefined {
+  const annotated = annotatedId(webhook);
+  const actedOn = ({ scope, id, annotation }: HookRecord): boolean =>
+    annotation === annotated && (scope === client.scope || id === annotated);
+  return records.of(webhook).some(actedOn) ? undefined : annotated;
+}
+
+async function findByLooks(search: Search, interrupted: HookRecord | undefined): Promise<Location> {
+  const { client, target } = search;
+  const isFree = ({ id }: RemoteHook): boolean => !heldByAnother(search, id);
+  const changed = interrupted && !isDeepStrictEqual(interrupted.asked, client.wanted(target));
+  if (changed) {
+    // A create that was cut short has the looks of its time.
+    const made = (await client.search({ url: interrupted.url }, interrupted.asked).catch(unlessOutOfReach)).find(
+      isFree,
+    );
+    if (made) return { hook: made, record: interrupted };
   }
-  return { heldElsewhere };
+  const found = await client.search(target);
+  const hook = found.find(isFree);
+  if (hook) return { hook, record: changed ? undefined : interrupted };
+  return { heldElsewhere: found[0] && heldByAnother(search, found[0].id) };
+}
+
+/** A place that the spec has left must not hold it up for good. */
+function unlessOutOfReach(error: unknown): RemoteHook[] {
+  if (error instanceof Problem && ["NotFound", "Forbidden"].includes(error.reason)) return [];
+  throw error;
 }

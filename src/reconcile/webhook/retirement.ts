@@ -1,34 +1,20 @@
 import { formatDuration } from "../../core/duration.js";
 import { Problem } from "../../core/problem.js";
 import type { HookClient, RemoteHook } from "../../providers/manager.js";
-import { providerOf } from "../../providers/registry.js";
-import type { Webhook } from "../../resources/resource.js";
+import { keyOf, type Webhook } from "../../resources/resource.js";
 import type { Pass } from "../kind-reconciler.js";
 import { DELETION_PATIENCE_MS } from "../limits.js";
-import { connect, isManaged } from "./connect.js";
+import { connect } from "./connect.js";
 import type { WebhookContext } from "./context.js";
+import { fateOf } from "./fate.js";
 import type { HookRecord, HookRecords } from "./hook-records.js";
 import type { LastSeenSecrets } from "./last-seen-secrets.js";
+import type { ProviderTurns } from "./provider-turns.js";
 
 const RETRY_WITHIN_MS = 30_000;
 
 export function describeHook({ id, place }: Pick<HookRecord, "id" | "place">): string {
   return id === undefined ? `any hook that was being created in ${place}` : `hook ${id} of ${place}`;
-}
-
-/** Whether deleting or moving the resource deletes this hook. */
-export function wouldDelete({ spec }: Webhook, hook: Pick<HookRecord, "fixed">): boolean {
-  return !spec.suspend && (spec.deletionPolicy ?? (hook.fixed ? "Orphan" : "Delete")) === "Delete";
-}
-
-/** What becomes of a recorded hook that the resource no longer leads to. `currentId` is the one it leads to now. */
-export function fateOfOldHook(webhook: Webhook, old: HookRecord, currentId?: string): "same" | "orphan" | "delete" {
-  const stays = !webhook.metadata.deletionTimestamp && providerOf(old.spec).name === providerOf(webhook.spec).name;
-  // A renamed repository, or another kind of credential, gives a new scope to the very same hook.
-  if (stays && old.id !== undefined && old.id === currentId) return "same";
-  // Without credentialsRef the hook is the user's to manage, and it still sends to us.
-  if (stays && !isManaged(webhook.spec)) return "orphan";
-  return wouldDelete(webhook, old) ? "delete" : "orphan";
 }
 
 function patienceFor({ reason }: Problem): number {
@@ -42,21 +28,19 @@ export class Retirement {
   readonly #context: WebhookContext;
   readonly #records: HookRecords;
   readonly #secrets: LastSeenSecrets;
+  readonly #turns: ProviderTurns;
 
-  constructor(context: WebhookContext, records: HookRecords, secrets: LastSeenSecrets) {
+  constructor(context: WebhookContext, records: HookRecords, secrets: LastSeenSecrets, turns: ProviderTurns) {
     this.#context = context;
     this.#records = records;
     this.#secrets = secrets;
+    this.#turns = turns;
   }
 
-  async retire(pass: Pass<Webhook>, record: HookRecord, currentId?: string): Promise<void> {
-    const { spec } = pass.resource;
-    const fate = fateOfOldHook(pass.resource, record, currentId);
-    if (fate === "same") return this.#records.drop(pass.resource, record);
-    if (fate === "orphan") {
-      const policy = spec.suspend ? "the Webhook is suspended" : "deletionPolicy is not Delete";
-      return this.#leave(pass, record, isManaged(spec) ? policy : "the Webhook has no credentialsRef");
-    }
+  async retire(pass: Pass<Webhook>, record: HookRecord, current?: HookRecord): Promise<void> {
+    const fate = fateOf(pass.resource, record, { state: this.#context.origin, records: this.#records, current });
+    if (fate.action === "same") return this.#records.drop(pass.resource, record);
+    if (fate.action === "orphan") return this.#leave(pass, record, fate.why);
     try {
       await this.#delete(pass, record);
     } catch (error) {
@@ -80,18 +64,20 @@ export class Retirement {
       readSecret: (name) => this.#secrets.readForDeletion(pass, name),
       runtime: this.#context.runtime,
       signal: pass.signal,
+      toDelete: true,
     });
     // The same id in another scope is somebody else's hook. An empty scope is one that was never recorded.
     if (!client || (record.scope !== "" && client.scope !== record.scope)) {
       return this.#leave(pass, record, "its credentials Secret leads elsewhere now");
     }
-    const hook = await this.#find(client, record);
-    if (hook) {
+    await this.#turns.run(keyOf(pass.resource), client.baseUrl, async () => {
+      const hook = await this.#find(client, record);
+      if (!hook) return;
       pass.signal.throwIfAborted();
       await client.delete(hook);
       const message = `Deleted ${describeHook({ id: hook.id, place: client.place })}.`;
       pass.report({ type: "Normal", reason: "Deleted", message });
-    }
+    });
     await this.#records.drop(pass.resource, record);
   }
 

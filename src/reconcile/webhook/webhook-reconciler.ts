@@ -1,23 +1,45 @@
+import type { Cancel } from "../../core/clock.js";
 import { parseDuration } from "../../core/duration.js";
+import { Problem } from "../../core/problem.js";
 import type { HookClient } from "../../providers/manager.js";
 import { providerOf } from "../../providers/registry.js";
 import { keyOf, type ResourceKey, type Webhook } from "../../resources/resource.js";
 import type { Keyring } from "../../routing/keyrings.js";
-import type { History, KindReconciler, Pass, Settled } from "../kind-reconciler.js";
+import { conditionOf } from "../conditions.js";
+import type { Finding, History, KindReconciler, Pass, Settled } from "../kind-reconciler.js";
 import { keepGeneratedSecret, keepSigningSecret } from "../signing-secret.js";
 import { connect, isManaged } from "./connect.js";
 import type { WebhookContext } from "./context.js";
 import { type Converged, Convergence } from "./convergence.js";
+import { wouldDelete } from "./fate.js";
 import { type HookRecord, HookRecords } from "./hook-records.js";
-import { ownUrl, targetUrl } from "./hook-url.js";
+import { loopbackHint, ownUrl, targetUrl } from "./hook-url.js";
 import { LastSeenSecrets } from "./last-seen-secrets.js";
-import { describeHook, Retirement, wouldDelete } from "./retirement.js";
+import { ProviderTurns } from "./provider-turns.js";
+import { describeHook, Retirement } from "./retirement.js";
 import { webhookHistory } from "./webhook-history.js";
+
+/** A warning and not a refusal, since a local trial needs no public address. */
+function reachabilityFindings({ resource, status, report }: Pass<Webhook>): Finding[] {
+  const message = loopbackHint(status.url);
+  if (!message) return [];
+  const warning = { type: "Warning", reason: "LoopbackUrl", message } as const;
+  if (conditionOf(resource, "Warning")?.reason !== warning.reason) report(warning);
+  return [{ ...warning, holds: true }];
+}
+
+/** GitHub, for one, refuses a loopback URL, and its words do not say where that came from. */
+function withReachabilityHint(error: unknown, url: string | undefined): unknown {
+  const hint = loopbackHint(url);
+  if (!hint || !(error instanceof Problem) || error.reason !== "Rejected") return error;
+  return new Problem(error.reason, `${error.message.replace(/\.?$/, ".")} ${hint}`, error);
+}
 
 export class WebhookReconciler implements KindReconciler<Webhook> {
   readonly #context: WebhookContext;
   readonly #records: HookRecords;
   readonly #secrets = new LastSeenSecrets();
+  readonly #turns = new ProviderTurns();
   readonly #convergence: Convergence;
   readonly #retirement: Retirement;
 
@@ -25,7 +47,7 @@ export class WebhookReconciler implements KindReconciler<Webhook> {
     this.#context = context;
     this.#records = new HookRecords(context.store.records);
     this.#convergence = new Convergence(context, this.#records);
-    this.#retirement = new Retirement(context, this.#records, this.#secrets);
+    this.#retirement = new Retirement(context, this.#records, this.#secrets, this.#turns);
   }
 
   async reconcile(pass: Pass<Webhook>): Promise<Settled> {
@@ -49,8 +71,16 @@ export class WebhookReconciler implements KindReconciler<Webhook> {
     // Held before anything exists remotely, so that no deletion can slip in between.
     const hooks = [{ fixed: client.fixedId !== undefined }, ...this.#records.of(resource)];
     await this.#context.origin[hooks.some((hook) => wouldDelete(resource, hook)) ? "hold" : "release"](resource);
-    const converged = await this.#convergence.converge(pass, client, async () => keyring ?? signingSecret());
-    return this.#afterConverging(pass, client, converged);
+    return this.#turns.run(keyOf(resource), client.baseUrl, async () => {
+      const converged = await this.#convergence
+        .converge(pass, client, async () => keyring ?? signingSecret())
+        .catch((error: unknown) => Promise.reject(withReachabilityHint(error, status.url)));
+      return this.#afterConverging(pass, client, converged);
+    });
+  }
+
+  watch(requeue: (key: ResourceKey) => void): Cancel {
+    return this.#turns.onTurn(requeue);
   }
 
   async finalize(pass: Pass<Webhook>): Promise<void> {
@@ -108,7 +138,7 @@ export class WebhookReconciler implements KindReconciler<Webhook> {
     if (keyring) await this.#startGrace(resource, keyring);
 
     for (const old of this.#records.of(resource).filter(({ scope }) => scope !== client.scope)) {
-      await this.#retirement.retire(pass, old, hook.id);
+      await this.#retirement.retire(pass, old, record);
     }
 
     const tended =
@@ -127,6 +157,7 @@ export class WebhookReconciler implements KindReconciler<Webhook> {
       reason: "InSync",
       message: `Hook ${hook.id} of ${client.place} is as declared.`,
       revisitInMs: Math.min(interval, tended?.revisitInMs ?? interval),
+      findings: reachabilityFindings(pass),
     };
   }
 

@@ -96,7 +96,7 @@ export class WebhookEndpoint {
     attempt.failure = { cause: "status", message: this.#mask(`Discord refused it: ${explainRefusal(status, reply)}`) };
     const fate = GONE[code ?? 0];
     if (!fate) return { result: "failed", attempt };
-    this.#gone = `Webhook ${this.#address.id} ${fate}. Deliveries wait for a new URL: with a bot token, the Webhook's next pass gets one; otherwise put one in its Secret.`;
+    this.#gone = `Webhook ${this.#address.id} ${fate}. Deliveries wait for a new URL: with a bot token, Hookwright gets one; otherwise put one in its Secret.`;
     return { result: "gone", attempt, message: this.#gone };
   }
 }

@@ -20,7 +20,6 @@ export const LONGEST_PENALTY_MS = 61 * MINUTE_MS;
 /** A longer wait is thrown, so that it holds no reconcile worker. */
 export const LONGEST_SLEEP_MS = 2000;
 
-export const REQUEST_TIMEOUT_MS = 20_000;
 export const MOST_REDIRECTS = 3;
 /** A delivery's detail holds a payload of up to 25 MB. */
 export const LARGEST_REPLY_MIB = 32;
