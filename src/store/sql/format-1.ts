@@ -45,6 +45,7 @@ export async function createFormat1(db: Database, dialect: Dialect): Promise<voi
       ${dialect === "postgres" ? "where subscription is not null" : ""}`,
     "create index deliveries_by_event on deliveries (event_id, subscription)",
     "create index deliveries_failed on deliveries (subscription, seq) where state = 'failed'",
+    "create index deliveries_failed_anywhere on deliveries (state, seq) where state = 'failed'",
     `create table queue (subscription ${key} not null, seq ${int} not null, order_key ${key}, size integer not null,
       state integer not null, due_at ${int} not null, lease text, primary key (subscription, seq)) ${keyed}`,
     // Being partial also keeps a planner from taking it for a look-up by `seq`.
