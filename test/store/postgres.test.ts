@@ -101,7 +101,13 @@ test("a replica that is cut off fails its writes, stops leading before another s
   await accept(cutOff, [anEvent()]);
 
   link.cut(true);
+  const reading = cutOff.records
+    .collection("c")
+    .all()
+    .catch((error) => error.message);
   await expect(accept(cutOff, [anEvent()])).rejects.toMatchObject({ reason: "StoreUnavailable" });
+  // It ends with the others, not at its own timeout of half a minute.
+  expect(await reading).toMatch(/Connection terminated/);
   await expect.poll(() => terms).toEqual(["first true", "first false", "second true"]);
   link.cut(false);
   await expect.poll(() => changes).toEqual([undefined]);

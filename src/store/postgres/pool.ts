@@ -6,6 +6,9 @@ import { POSTGRES_TIMEOUTS_MS } from "../limits.js";
 /** How much longer the client waits than the server, which ends a statement more cleanly if it can. */
 export const CLIENT_PATIENCE_MS = 1000;
 
+// All that tells this error of pg's from others.
+const CLIENT_TIMEOUT = "Query read timeout";
+
 const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.INT8, Number);
 
@@ -20,6 +23,7 @@ export class Server {
   readonly name: string;
   readonly #url: string;
   readonly #secrets: string[];
+  readonly #connections = new Set<pg.Client>();
 
   constructor(url: string) {
     this.#url = url.trim();
@@ -46,6 +50,16 @@ export class Server {
       keepAlive: true,
       types,
     };
+  }
+
+  watch(connection: pg.Client): void {
+    this.#connections.add(connection);
+    connection.once("end", () => this.#connections.delete(connection));
+  }
+
+  /** When one connection has gone silent the others likely have too, and each would take its own timeout to show it. */
+  hangUp(): void {
+    for (const { connection } of this.#connections) connection.stream.destroy();
   }
 
   describe(error: unknown): string {
@@ -111,6 +125,7 @@ export class Pool {
 
   #wrap(connection: pg.PoolClient): PooledClient {
     let failure: Problem | undefined;
+    this.#server.watch(connection);
     connection.on("error", (error) => {
       failure ??= this.#unreachable(error);
     });
@@ -121,6 +136,7 @@ export class Pool {
           return await connection.query(query, values as unknown[]);
         } catch (error) {
           if (leavesConnectionUsable(error)) throw new Error(this.#server.describe(error));
+          if (messageOf(error) === CLIENT_TIMEOUT) this.#server.hangUp();
           failure ??= this.#unreachable(error);
           throw failure;
         }
