@@ -4,6 +4,7 @@ import type { RequestOptions } from "node:https";
 import { isIPv6 } from "node:net";
 import { delimiter, join } from "node:path";
 import { Problem } from "../../core/problem.js";
+import { kubeconfigAccess } from "./kubeconfig.js";
 import { bearerFrom } from "./token-file.js";
 
 /** Where the API server is, and how to prove who we are. */
@@ -24,7 +25,7 @@ export interface AccessOptions {
 const SERVICE_ACCOUNT_DIR = "/var/run/secrets/kubernetes.io/serviceaccount";
 
 /** Takes the first of `--kubeconfig`, `KUBECONFIG`, the pod's ServiceAccount and `~/.kube/config`. */
-export async function findClusterAccess(options: AccessOptions): Promise<ClusterAccess> {
+export function findClusterAccess(options: AccessOptions): ClusterAccess {
   const { kubeconfig, context, environment } = options;
   const named = kubeconfig ? [kubeconfig] : (environment.KUBECONFIG ?? "").split(delimiter).filter(Boolean);
   const host = environment.KUBERNETES_SERVICE_HOST;
@@ -38,8 +39,6 @@ export async function findClusterAccess(options: AccessOptions): Promise<Cluster
     const message = `found no kubeconfig${tried}: give --kubeconfig, set KUBECONFIG, or run in a pod`;
     throw new Problem("NoCluster", message, { terminal: true });
   }
-  // The client library takes 80 MB, which a pod never pays.
-  const { kubeconfigAccess } = await import("./kubeconfig.js");
   return kubeconfigAccess(files, context);
 }
 

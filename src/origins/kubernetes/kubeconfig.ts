@@ -1,92 +1,112 @@
 import { readFileSync } from "node:fs";
 import type { RequestOptions } from "node:https";
 import { dirname, resolve } from "node:path";
-import { KubeConfig } from "@kubernetes/client-node/dist/config.js";
+import {
+  type Cluster,
+  type Context,
+  newClusters,
+  newContexts,
+  newUsers,
+  type User,
+} from "@kubernetes/client-node/dist/config_types.js";
 import { parse } from "yaml";
 import { type Json, listAt, textAt } from "../../core/json.js";
 import { messageOf, Problem } from "../../core/problem.js";
 import type { ClusterAccess } from "./cluster-access.js";
-import { REQUEST_TIMEOUT_MS } from "./limits.js";
 import { bearerFrom } from "./token-file.js";
 
-interface Loaded {
-  config: KubeConfig;
-  server: URL;
-  tokenFile: string | undefined;
+type Login = User & { tokenFile?: string };
+
+interface Kubeconfig {
+  currentContext: string | undefined;
+  contexts: Context[];
+  clusters: Cluster[];
+  users: Login[];
+}
+
+interface Chosen {
+  context: string;
+  cluster: Cluster;
+  user: Login;
 }
 
 /** Access through kubeconfig files, merged as kubectl does: the first to define a name wins. */
 export function kubeconfigAccess(files: string[], wantedContext: string | undefined): ClusterAccess {
-  let loaded = load(files, wantedContext);
-  // Pinned, so that `kubectl config use-context` cannot move a running operator to another cluster.
-  const context = loaded.config.getCurrentContext();
+  let chosen = choose(files, wantedContext);
+  let source: (() => Promise<RequestOptions>) | undefined;
   return {
-    server: loaded.server,
+    server: new URL(chosen.cluster.server),
     async credentials(rejected) {
-      if (rejected) loaded = load(files, context);
-      const { config, tokenFile } = loaded;
-      const options = await requestOptionsOf(config);
+      // The context is pinned, so that `kubectl config use-context` cannot move a running operator to another cluster.
+      if (rejected) chosen = choose(files, chosen.context);
+      if (rejected || !source) source = await credentialSource(chosen);
+      const options = await source();
+      const { tokenFile } = chosen.user;
       if (tokenFile) options.headers = { ...options.headers, ...(await bearerFrom(tokenFile)) };
-      // The library's agent is needed only to reach a proxy, and would open a connection for each request.
-      if (config.getCurrentCluster()?.proxyUrl) Object.assign(options.agent ?? {}, { keepAlive: true });
-      else delete options.agent;
       return options;
     },
   };
 }
 
-/** May run an exec plugin, which can hang or print anything. */
-function requestOptionsOf(config: KubeConfig): Promise<RequestOptions> {
-  const options: RequestOptions = {};
-  return new Promise((resolve, reject) => {
-    const fail = (cause: string): void => reject(new Error(`the kubeconfig gave no credentials: ${cause}`));
-    const timer = setTimeout(fail, REQUEST_TIMEOUT_MS, "its exec plugin did not finish").unref();
-    config
-      .applyToHTTPSOptions(options)
-      .then(() => resolve(options))
-      // JSON.parse quotes its input, which here is a token.
-      .catch((error) => fail(error instanceof SyntaxError ? "its exec plugin printed no JSON" : messageOf(error)))
-      .finally(() => clearTimeout(timer));
-  });
+async function credentialSource({ cluster, user }: Chosen): Promise<() => Promise<RequestOptions>> {
+  const plain = cluster.server.startsWith("https:") && !cluster.proxyUrl;
+  if (plain && !(user.exec || user.authProvider || user.username || user.impersonateUser)) {
+    return async () => ({
+      ca: pem(cluster.caFile, cluster.caData),
+      cert: pem(user.certFile, user.certData),
+      key: pem(user.keyFile, user.keyData),
+      ...(cluster.skipTLSVerify && { rejectUnauthorized: false }),
+      ...(cluster.tlsServerName && { servername: cluster.tlsServerName }),
+      headers: user.token ? { Authorization: `Bearer ${user.token.trim()}` } : {},
+    });
+  }
+  // The client library takes 80 MB and a second, which a token or a certificate need not pay.
+  const { libraryCredentials } = await import("./kubeconfig-plugins.js");
+  return libraryCredentials(cluster, user);
 }
 
-function load(files: string[], wantedContext: string | undefined): Loaded {
+function pem(file: string | undefined, base64: string | undefined): Buffer | undefined {
+  if (file) return readFileSync(file);
+  return base64 ? Buffer.from(base64, "base64") : undefined;
+}
+
+function choose(files: string[], wantedContext: string | undefined): Chosen {
   const parts = files.map(readKubeconfig);
-  const config = new KubeConfig();
-  const currentContext = wantedContext ?? parts.find((part) => part.config.currentContext)?.config.currentContext;
-  config.loadFromOptions({
-    clusters: parts.flatMap((part) => part.config.clusters),
-    users: parts.flatMap((part) => part.config.users),
-    contexts: parts.flatMap((part) => part.config.contexts),
-    currentContext,
-  });
-  const server = config.getCurrentCluster()?.server;
-  if (!server || !URL.canParse(server)) {
-    const cause = currentContext
-      ? `no cluster for the context ${JSON.stringify(currentContext)}`
-      : "no current context";
-    const known = config.contexts.map(({ name }) => name).join(", ") || "it has none";
+  const contexts = parts.flatMap((part) => part.contexts);
+  const wanted = wantedContext ?? parts.find((part) => part.currentContext)?.currentContext;
+  const context = contexts.find(({ name }) => name === wanted);
+  const cluster = parts.flatMap((part) => part.clusters).find(({ name }) => name === context?.cluster);
+  if (!context || !cluster || !URL.canParse(cluster.server)) {
+    const cause = wanted ? `no cluster for the context ${JSON.stringify(wanted)}` : "no current context";
+    const known = contexts.map(({ name }) => name).join(", ") || "it has none";
     throw invalid(`${files.join(", ")} has ${cause}: give --context one of its contexts (${known})`);
   }
-  const user = config.getCurrentUser()?.name ?? "";
-  const tokenFile = parts.find((part) => part.config.getUser(user))?.tokenFiles.get(user);
-  return { config, server: new URL(server), tokenFile };
+  const user = parts.flatMap((part) => part.users).find(({ name }) => name === context.user);
+  return { context: context.name, cluster, user: user ?? { name: "anonymous" } };
 }
 
-function readKubeconfig(file: string): { config: KubeConfig; tokenFiles: Map<string, string> } {
+function readKubeconfig(file: string): Kubeconfig {
+  const absolute = <Field extends string>(field: Field, path: string | undefined): { [F in Field]?: string } =>
+    path ? ({ [field]: resolve(dirname(file), path) } as Record<Field, string>) : {};
   try {
-    // Parsed here, without excerpts: the library's errors quote the lines around a fault, tokens included.
+    // Without excerpts, which would quote the lines around a fault, tokens included.
     const document: Json = parse(readFileSync(file, "utf8"), { prettyErrors: false, logLevel: "error" }) ?? {};
-    const config = new KubeConfig();
-    config.loadFromString(JSON.stringify(document));
-    config.makePathsAbsolute(dirname(file));
-    // The library does not know kubectl's `tokenFile`.
-    const tokenFiles = new Map<string, string>();
-    for (const user of listAt(document, "users")) {
-      const tokenFile = textAt(user, "user.tokenFile");
-      if (tokenFile) tokenFiles.set(textAt(user, "name") ?? "", resolve(dirname(file), tokenFile));
-    }
-    return { config, tokenFiles };
+    const users = listAt(document, "users");
+    return {
+      currentContext: textAt(document, "current-context"),
+      contexts: newContexts(listAt(document, "contexts")),
+      clusters: newClusters(listAt(document, "clusters")).map((cluster) => ({
+        ...cluster,
+        ...absolute("caFile", cluster.caFile),
+      })),
+      users: newUsers(users).map((user, index) => ({
+        ...user,
+        ...absolute("certFile", user.certFile),
+        ...absolute("keyFile", user.keyFile),
+        // The library does not know kubectl's `tokenFile`.
+        ...absolute("tokenFile", textAt(users[index], "user.tokenFile")),
+      })),
+    };
   } catch (error) {
     throw invalid(`cannot read the kubeconfig ${file}: ${messageOf(error)}`);
   }
