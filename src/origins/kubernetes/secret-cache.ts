@@ -15,6 +15,8 @@ interface Followed {
   /** False until the first fetch. After it, an undefined `secret` does not exist. */
   known: boolean;
   secret: StoredSecret | undefined;
+  /** A read failed before the first fetch, so that fetch is news to someone. */
+  missed?: boolean;
 }
 
 export interface SecretCacheOptions {
@@ -41,7 +43,13 @@ export class SecretCache {
 
   async read(key: ResourceKey): Promise<SecretData | undefined> {
     const entry = this.#follow(key);
-    if (!entry.known) await this.#turns.run(entry.key, () => this.#fetchIfUnknown(entry));
+    try {
+      if (!entry.known) await this.#turns.run(entry.key, () => this.#fetchIfUnknown(entry));
+    } catch (error) {
+      entry.missed = true;
+      this.#schedule(entry, "");
+      throw error;
+    }
     return entry.secret?.data;
   }
 
@@ -62,11 +70,14 @@ export class SecretCache {
 
   write(owner: Resource, name: string, data: SecretData): Promise<void> {
     const entry = this.#follow(resourceKey("Secret", owner.metadata.namespace, name));
+    const { known, secret: seen } = entry;
     return this.#turns.run(entry.key, async () => {
       await this.#fetchIfUnknown(entry);
       const ownership = requireOwnership(entry.secret, owner, name);
       if (ownership === owner.metadata.uid && isDeepStrictEqual(entry.secret?.data, { ...data })) return;
-      const written = await storeSecret(this.#options.client, { owner, name, data }, entry.secret);
+      // A fetch that had the turn before may have brought an edit.
+      const outdated = known && !isDeepStrictEqual(seen?.data, entry.secret?.data);
+      const written = !outdated && (await storeSecret(this.#options.client, { owner, name, data }, entry.secret));
       if (written) return this.#set(entry, written);
       // The caller chose `data` from an outdated view, and writing it now could replace a secret that is in use.
       await this.#fetch(entry);
@@ -145,7 +156,7 @@ export class SecretCache {
   }
 
   #set(entry: Followed, secret: StoredSecret | undefined): void {
-    const changed = entry.known && !isDeepStrictEqual(entry.secret?.data, secret?.data);
+    const changed = entry.known ? !isDeepStrictEqual(entry.secret?.data, secret?.data) : entry.missed;
     entry.known = true;
     entry.secret = secret;
     if (changed) this.#options.onChange(entry.key);
