@@ -137,6 +137,31 @@ describe("installing", () => {
     expect(JSON.parse(data["hookwright.json"])).toEqual(JSON.parse(read(`${CHART}/files/dashboard.json`)));
   });
 
+  test("under the longest release name, with a dot in it, gives a pod", async () => {
+    const namespace = await cluster.createNamespace("long");
+    const values = { crds: { enabled: false }, monitoring: { dashboard: { enabled: true } } };
+    await cluster.helm(`install ${"v1.2-".padEnd(53, "a")} ${CHART} -n ${namespace}`, values);
+    expect(await admittedPods(cluster, namespace)).toHaveLength(1);
+  });
+
+  test("upgrades to PostgreSQL and back, and keeps the volume", async () => {
+    const namespace = await cluster.createNamespace("switching");
+    const deploy = async (values = {}) => {
+      await cluster.helm(`upgrade --install hookwright ${CHART} -n ${namespace}`, {
+        crds: { enabled: false },
+        ...values,
+      });
+      const { items } = await cluster.get(`statefulsets,deployments,pdb,pvc -n ${namespace}`);
+      return { kinds: items.map(({ kind }) => kind), claim: items.at(-1).metadata.uid };
+    };
+    const first = await deploy();
+    expect(await deploy({ database: { existingSecret: "database" }, watchNamespaces: [namespace] })).toEqual({
+      kinds: ["Deployment", "PodDisruptionBudget", "PersistentVolumeClaim"],
+      claim: first.claim,
+    });
+    expect(await deploy()).toEqual(first);
+  });
+
   test("for one namespace grants little there and nothing elsewhere", async () => {
     const [namespace, team] = [await cluster.createNamespace("scoped"), await cluster.createNamespace("team")];
     const values = { watchNamespaces: [team], crds: { enabled: false } };

@@ -1,6 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { DELETION_PATIENCE_MS } from "../../src/reconcile/limits.js";
 import { startDiscord } from "../simulators/discord/index.js";
 import { startGithub } from "../simulators/github/index.js";
 import { cleanUpLater, temporaryFolder } from "../support/cleanup.js";
@@ -31,9 +32,9 @@ function olderChart() {
   return chart;
 }
 
-async function startOperator() {
+async function startOperator(options = {}) {
   const [pod] = await admittedPods(cluster, "hookwright");
-  operator = await runPod(cluster, pod, { port });
+  operator = await runPod(cluster, pod, { port, ...options });
 }
 
 async function forwardingIn(name: string) {
@@ -144,10 +145,26 @@ describe("deleting a namespace", () => {
     await forwardingIn("stranded");
     await operator.signal("SIGKILL");
     await cluster.kubectl("delete secret github -n stranded");
+    // The wait begins on a clock that is behind, so it has run out for the next process.
+    await startOperator({ clockBehindMs: DELETION_PATIENCE_MS.noCredential });
+    await cluster.kubectl("delete namespace stranded --wait=false");
+    await untilCondition(cluster, "webhook stranded -n stranded", { reason: "DeletionFailed" });
+    await operator.signal("SIGKILL");
     await startOperator();
-    await cluster.kubectl("delete namespace stranded --timeout=240s");
+    await cluster.kubectl("wait --for=delete namespace/stranded --timeout=120s");
     expect(operator.log()).toContain(`Gave up deleting hook ${github.hooks("stranded")[0].id}`);
   });
+});
+
+test("a generated Secret that is edited or deleted reaches the provider as a new secret", async () => {
+  await forwardingIn("rotating");
+  const atProvider = () => github.hooks("rotating")[0].config.secret;
+  await cluster.kubectl('patch secret rotating-webhook -n rotating -p {"stringData":{"secret":"chosen-by-hand"}}');
+  await expect.poll(atProvider).toBe("chosen-by-hand");
+  await cluster.kubectl("delete secret rotating-webhook -n rotating --wait=false");
+  await expect.poll(atProvider).toMatch(/^whsec_/);
+  expect(await secretData(cluster, "rotating", "rotating-webhook")).toEqual({ secret: atProvider() });
+  expect(await github.send("rotating", "push", {})).toMatchObject([{ statusCode: 202 }]);
 });
 
 test("a namespace cannot use another's Secret, Webhook or remote hook", async () => {
@@ -194,9 +211,12 @@ test("events flow while the API server is down, and changes are picked up after"
 
   // Stopped, so that the change is surely made before the operator is watching again.
   process.kill(operator.pid, "SIGSTOP");
-  await cluster.plane.startApiServer();
-  await cluster.kubectl('patch webhook outage -n outage --type=merge -p {"spec":{"github":{"events":["issues"]}}}');
-  process.kill(operator.pid, "SIGCONT");
+  try {
+    await cluster.plane.startApiServer();
+    await cluster.kubectl('patch webhook outage -n outage --type=merge -p {"spec":{"github":{"events":["issues"]}}}');
+  } finally {
+    process.kill(operator.pid, "SIGCONT");
+  }
   await expect.poll(() => github.hooks("outage")).toMatchObject([{ events: ["issues"] }]);
   await expect
     .poll(async () => (await cluster.get("subscription forward -n outage")).status.deliveries, SLOW)

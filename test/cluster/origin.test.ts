@@ -1,5 +1,5 @@
-import { chmodSync, copyFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { chmodSync, copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { silentLogger } from "../../src/core/logger.js";
 import { createKubernetesOrigin } from "../../src/origins/kubernetes/kubernetes-origin.js";
@@ -16,6 +16,7 @@ let namespaces = 0;
 let withoutCrds: unknown;
 
 const FINALIZER = "hookwright.dev/remote-hook";
+const FORWARD = { sources: [{ webhook: "a" }], destination: { captureToken: { name: "a" } } };
 const inbox = (name = "inbox", spec = {}, metadata = {}) => webhook(name, { generic: {}, ...spec }, metadata);
 const signedBy = (name: string) => ({ secretRef: { name, key: "key" } });
 
@@ -77,6 +78,30 @@ describe("connecting", () => {
     await expect(origin.start()).rejects.toThrow(/cannot list resource "webhooks".*--namespace/);
   });
 
+  test("serves the namespaces that it may read, and shows another only once it may read all of it", async () => {
+    const [open, shut] = [await cluster.createNamespace("open"), await cluster.createNamespace("shut")];
+    const grant = async (ns: string, resources: string) => {
+      const name = resources.split(",")[0];
+      await cluster.kubectl(`create role ${name} -n ${ns} --verb=get,list,watch --resource=${resources}`);
+      await cluster.kubectl(`create rolebinding ${name} -n ${ns} --role=${name} --serviceaccount=open:reader`);
+    };
+    await cluster.kubectl("create serviceaccount reader -n open");
+    await grant(open, "webhooks,subscriptions,capturetokens,secrets");
+    await grant(shut, "webhooks,capturetokens,secrets");
+    for (const ns of [open, shut]) await cluster.apply([inbox()], ns);
+    const kubeconfig = cluster.kubeconfig({ token: (await cluster.kubectl("create token reader -n open")).trim() });
+    const origin = await loadedOrigin({ kubeconfig, namespaces: [open, shut] });
+    const shown = () => origin.list("Webhook").map(({ metadata }) => metadata.namespace);
+    await expect.poll(() => origin.problems).toEqual([expect.stringContaining("cannot follow Subscriptions in shut")]);
+    expect([shown(), origin.get("Webhook", shut, "inbox"), origin.covers(shut)]).toEqual([[open], undefined, false]);
+
+    const changes = [];
+    origin.onChange((key) => changes.push(key));
+    await grant(shut, "subscriptions");
+    await expect.poll(() => changes).toEqual(["Webhook/shut/inbox"]);
+    expect([shown().sort(), origin.covers(shut)]).toEqual([[open, shut], true]);
+  });
+
   test("names a refused token without showing it", async () => {
     const origin = await createOrigin({ kubeconfig: cluster.kubeconfig({ token: "no-such-token" }) });
     const error = await origin.start().catch((thrown) => thrown);
@@ -136,8 +161,15 @@ describe("connecting", () => {
 
   test("signs in with a client certificate", async () => {
     const { certificate, key } = cluster.plane.adminCertificate;
-    const kubeconfig = cluster.kubeconfig({ "client-certificate": certificate, "client-key": key });
-    expect((await loadedOrigin({ kubeconfig })).problems).toEqual([]);
+    for (const user of [
+      { "client-certificate": basename(certificate), "client-key": key },
+      {
+        "client-certificate-data": readFileSync(certificate, "base64"),
+        "client-key-data": readFileSync(key, "base64"),
+      },
+    ]) {
+      expect((await loadedOrigin({ kubeconfig: cluster.kubeconfig(user) })).problems).toEqual([]);
+    }
   });
 
   test("waits for an API server that is not there yet", async () => {
@@ -190,12 +222,7 @@ describe("following resources", () => {
   });
 
   test("keeps big integers exact, also beside a resource that nests too deep", async () => {
-    const sending = (name: string, template: unknown) =>
-      subscription(name, {
-        sources: [{ webhook: "a" }],
-        destination: { captureToken: { name: "a" } },
-        payload: { template },
-      });
+    const sending = (name: string, template: unknown) => subscription(name, { ...FORWARD, payload: { template } });
     const id = 1234567890123456789n;
     const deep = JSON.parse(`${"[".repeat(300)}${"]".repeat(300)}`);
     const { ns, origin, changes } = await follow([sending("deep", deep), sending("listed", { id })]);
@@ -212,6 +239,22 @@ describe("following resources", () => {
     expect(hook()).toBeUndefined();
     clock.advance(51_000);
     await expect.poll(() => [hook()?.kind, origin.problems]).toEqual(["Webhook", []]);
+  });
+
+  test("outlives a CRD that is deleted and installed again", async () => {
+    const ns = await cluster.createNamespace("reinstalled");
+    await cluster.apply([subscription("before", FORWARD)], ns);
+    const origin = await loadedOrigin({ namespaces: [ns] });
+    const names = () => origin.list("Subscription").map(({ metadata }) => metadata.name);
+    expect(names()).toEqual(["before"]);
+    try {
+      await cluster.kubectl("delete crd subscriptions.hookwright.dev");
+      await expect.poll(() => [names(), origin.problems]).toEqual([[], [expect.stringContaining("install the chart")]]);
+    } finally {
+      await cluster.installCrds();
+    }
+    await expect.poll(() => cluster.apply([subscription("after", FORWARD)], ns)).toContain("after");
+    await expect.poll(() => [names(), origin.problems]).toEqual([["after"], []]);
   });
 
   test("finds what changed while its place in the history expired", async () => {
@@ -343,6 +386,14 @@ describe("Secrets", () => {
       await expect(origin.readSecret(ns, name)).rejects.toThrow("cannot reach");
   });
 
+  test("reports one that could not be read, once it can", async () => {
+    const { ns, origin, proxy, changes } = await follow([secret("late", { key: "value" })]);
+    proxy.cut();
+    await expect(origin.readSecret(ns, "late")).rejects.toThrow("cannot reach");
+    proxy.restore();
+    await expect.poll(() => changes).toEqual(["Secret/late"]);
+  });
+
   test("generates one that its resource owns, and writes only what differs", async () => {
     const { ns, origin, changes, kubectl, hook, stored } = await follow([inbox()]);
     await origin.writeSecret(hook(), "inbox-webhook", { secret: "one", dropped: "later" });
@@ -357,6 +408,14 @@ describe("Secrets", () => {
     await origin.writeSecret(hook(), "inbox-webhook", { secret: "two" });
     expect((await stored("secret inbox-webhook")).metadata.resourceVersion).toBe(metadata.resourceVersion);
     expect(changes).toHaveLength(2);
+  });
+
+  test("undoes no change that arrived while a write waited for its turn", async () => {
+    const { ns, origin, hook } = await follow([inbox()]);
+    const write = (value: string) => origin.writeSecret(hook(), "inbox-webhook", { secret: value });
+    await write("old");
+    await expect(Promise.all([write("edited"), write("old")])).rejects.toMatchObject({ reason: "SecretChanged" });
+    expect(await secretData(cluster, ns, "inbox-webhook")).toEqual({ secret: "edited" });
   });
 
   test("never overwrites another's, even one that it has not seen yet", async () => {

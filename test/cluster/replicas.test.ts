@@ -54,11 +54,11 @@ beforeAll(async () => {
   receiver = await startReceiver();
   // The hooks' URL stands for a load balancer, and each test posts to the replica it wants.
   const publicUrl = (await startReceiver()).url;
-  await Promise.all(["hookwright", "team"].map((name) => cluster.createNamespace(name)));
+  await Promise.all(["hookwright", "team", "doomed"].map((name) => cluster.createNamespace(name)));
   await cluster.apply([secret("database", { url: await postgres.createDatabase(), apiKey: API_KEY })], "hookwright");
   const values = {
     database: { existingSecret: "database" },
-    watchNamespaces: ["team"],
+    watchNamespaces: ["team", "doomed"],
     allowEgress: LOOPBACK,
     publicUrl,
   };
@@ -122,4 +122,20 @@ test("a restart of PostgreSQL gives 503s, then recovery", async () => {
   await expect.poll(() => undelivered(ids), LONG).toEqual([]);
   await untilReady(cluster, "team");
   expect(github.hooks("third")).toHaveLength(1);
+});
+
+test("deleting a watched namespace ends and removes its hook, and a replica still starts without it", async () => {
+  await cluster.apply(forwarding("doomed", github.credentials, receiver.url), "doomed");
+  await untilReady(cluster, "doomed");
+  await cluster.kubectl("delete namespace doomed --timeout=120s");
+  await expect.poll(() => github.hooks("doomed")).toEqual([]);
+  for (const replica of replicas) {
+    const status = async () => (await fetch(`${replica.url}/hooks/doomed/doomed`, { method: "POST" })).status;
+    await expect.poll(status).toBe(404);
+  }
+
+  await replicas[0].signal("SIGKILL");
+  replicas[0] = await runPod(cluster, pods[0]);
+  await expect.poll(async () => (await push(replicas[0])).status).toBe(202);
+  expect(github.hooks("doomed")).toEqual([]);
 });

@@ -2,11 +2,11 @@
 {{- default .Chart.Name .Values.nameOverride | trunc 63 | trimSuffix "-" -}}
 {{- end -}}
 
-{{/* At most 52 characters: a StatefulSet adds 11 to its name for a label. */}}
+{{/* At most 52 characters: a StatefulSet adds 11 to its name for a label. A release's name may have dots, and a Service's not. */}}
 {{- define "hookwright.fullname" -}}
 {{- $name := include "hookwright.name" . -}}
 {{- $derived := ternary .Release.Name (printf "%s-%s" .Release.Name $name) (contains $name .Release.Name) -}}
-{{- default $derived .Values.fullnameOverride | trunc 52 | trimSuffix "-" -}}
+{{- default $derived .Values.fullnameOverride | replace "." "-" | trunc 52 | trimAll "-" -}}
 {{- end -}}
 
 {{- define "hookwright.serviceAccountName" -}}

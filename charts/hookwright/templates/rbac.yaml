@@ -31,6 +31,13 @@ rules:
   - apiGroups: [""]
     resources: [events]
     verbs: [create, patch]
+  {{- with $namespace }}
+  # To see the namespace's deletion begin, and clear finalizers before this Role goes with it.
+  - apiGroups: [""]
+    resources: [namespaces]
+    resourceNames: [{{ quote . }}]
+    verbs: [get]
+  {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: {{ $role }}Binding

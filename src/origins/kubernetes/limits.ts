@@ -19,6 +19,8 @@ export const WATCH_GRACE_MS = 10_000;
 /** Mends what no watch reports, such as etcd being restored from a backup. */
 export const RELIST_MS = 30 * 60_000;
 export const BACKOFF_MS = { first: 500, longest: 10_000 };
+/** Between checks of whether a namespace that is watched by name is being deleted. */
+export const NAMESPACE_CHECK_MS = { usual: 1500, refused: 60_000 };
 
 /** Tokens and certificates on disk are read again after this long. */
 export const CREDENTIALS_MS = 60_000;

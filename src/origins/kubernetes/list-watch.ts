@@ -25,7 +25,8 @@ export interface ListWatchOptions {
   /** Undefined for all. */
   namespace: string | undefined;
   target: WatchTarget;
-  onListed(): void;
+  /** Called when `listed` or `forbidden` may have changed. */
+  onProgress(): void;
   client: ApiClient;
   clock: Clock;
   logger: Logger;
@@ -38,6 +39,8 @@ type WatchEvent =
 export class ListWatch {
   /** Whether a whole list was ever read. */
   listed = false;
+  /** Whether the last attempt lacked permission. */
+  forbidden = false;
   /** Why it is not following just now. */
   problem: string | undefined;
   readonly #options: ListWatchOptions;
@@ -79,7 +82,7 @@ export class ListWatch {
   }
 
   async #list(): Promise<{ version: string; listedAt: number }> {
-    const { client, target, clock, onListed } = this.#options;
+    const { client, target, clock, onProgress } = this.#options;
     const listing = target.beginListing();
     let limit = PAGE_SIZE;
     let next = "";
@@ -98,7 +101,8 @@ export class ListWatch {
       if (next !== "") continue;
       listing.finish();
       this.listed = true;
-      onListed();
+      this.forbidden = false;
+      onProgress();
       return { version: page.metadata.resourceVersion, listedAt: clock.now() };
     }
   }
@@ -135,7 +139,7 @@ export class ListWatch {
   }
 
   #failed(error: unknown): void {
-    const { logger, kind, namespace } = this.#options;
+    const { logger, kind, namespace, onProgress } = this.#options;
     // A refused watch may never be accepted from this version: 410 is too old, 504 too new. A lost one resumes.
     if (error instanceof ApiError && error.status !== 429) this.#position = undefined;
     if (hasStatus(error, 410)) return;
@@ -144,6 +148,8 @@ export class ListWatch {
     const problem = `cannot follow ${kind}s${scope}: ${cause}`;
     if (problem !== this.problem) logger.warn("cannot follow the API server", { kind, namespace, error: cause });
     this.problem = problem;
+    this.forbidden = hasStatus(error, 403);
+    onProgress();
   }
 
   #recovered(): void {

@@ -9,6 +9,8 @@ export interface Cached {
   finalizers: readonly string[];
   /** The cache's count of changes when this was put in. */
   storedAt: number;
+  /** Its namespace is being deleted, and only this memory holds it until it is released. */
+  detached?: true;
 }
 
 /** `resource` is the last state of one that is `gone`. A change is `declared` unless only status or finalizers moved. */
@@ -22,6 +24,8 @@ export class ResourceCache {
   readonly #kind: Kind;
   readonly #onChange: CacheListener;
   readonly #namespaces = new Map<string, Map<string, Cached>>();
+  /** Uids of which the API server's word no longer counts. */
+  readonly #ended = new Set<string>();
   #changes = 0;
 
   constructor(kind: Kind, onChange: CacheListener) {
@@ -38,6 +42,26 @@ export class ResourceCache {
     return [...this.#namespaces.values()].flatMap((names) => [...names.values()]);
   }
 
+  has(namespace: string): boolean {
+    return this.#namespaces.has(namespace);
+  }
+
+  /** Takes a namespace's resources as deleted. Those to `keep` stay listed until they are removed. */
+  end(namespace: string, deletionTimestamp: string, keep: boolean): void {
+    for (const cached of this.list(namespace)) {
+      if (cached.detached) continue;
+      const { resource } = cached;
+      this.#ended.add(resource.metadata.uid);
+      if (!keep) {
+        this.remove(cached);
+        continue;
+      }
+      cached.detached = true;
+      cached.resource = { ...resource, metadata: { deletionTimestamp, ...resource.metadata } } as Resource;
+      this.#onChange(cached.resource, "declared");
+    }
+  }
+
   /** Takes what a request returned. Only a watch adds a resource, or a late answer could bring a deleted one back. */
   refresh(object: ApiObject): void {
     const { namespace, name, uid } = object.metadata;
@@ -50,7 +74,7 @@ export class ResourceCache {
       changed: (object) => this.#storeIfNewer(object),
       deleted: ({ metadata }) => {
         const cached = this.get(metadata.namespace, metadata.name);
-        if (cached?.resource.metadata.uid === metadata.uid) this.#remove(cached);
+        if (cached?.resource.metadata.uid === metadata.uid && !cached.detached) this.remove(cached);
       },
     };
   }
@@ -69,7 +93,9 @@ export class ResourceCache {
         else if (cached?.version !== metadata.resourceVersion) this.#store(object);
       },
       finish: () => {
-        for (const cached of this.list(namespace)) if (!seen.has(cached.resource.metadata.uid)) this.#remove(cached);
+        for (const cached of this.list(namespace)) {
+          if (!cached.detached && !seen.has(cached.resource.metadata.uid)) this.remove(cached);
+        }
       },
     };
   }
@@ -80,7 +106,8 @@ export class ResourceCache {
   }
 
   #store(object: ApiObject): void {
-    const { namespace, name, resourceVersion: version, finalizers = [] } = object.metadata;
+    const { namespace, name, uid, resourceVersion: version, finalizers = [] } = object.metadata;
+    if (this.#ended.has(uid)) return;
     const before = this.get(namespace, name)?.resource;
     const { spec, status } = object as ApiObject & Pick<Resource, "spec" | "status">;
     const metadata = slimMetadata(object.metadata);
@@ -94,7 +121,7 @@ export class ResourceCache {
     this.#onChange(after, kept ? "observed" : "declared");
   }
 
-  #remove({ resource }: Cached): void {
+  remove({ resource }: Cached): void {
     const { namespace, name } = resource.metadata;
     const names = this.#namespaces.get(namespace);
     names?.delete(name);

@@ -8,6 +8,12 @@ import type { Cached, ResourceCache } from "./resource-cache.js";
 
 export const FINALIZER = `${GROUP}/remote-hook`;
 
+/** It replaces the list, so the version keeps it from undoing another controller's change. */
+export function finalizerPatch(current: Pick<Cached, "version" | "finalizers">, wanted: boolean): object {
+  const others = current.finalizers.filter((name) => name !== FINALIZER);
+  return { metadata: { resourceVersion: current.version, finalizers: wanted ? [...others, FINALIZER] : others } };
+}
+
 /** Writes status and our finalizer, each to that very resource and never to a later one of the same name. */
 export class ResourceWriter {
   readonly #client: ApiClient;
@@ -19,7 +25,12 @@ export class ResourceWriter {
   }
 
   async writeStatus(resource: Resource, status: object): Promise<void> {
-    if (!this.#cached(resource)) return;
+    const cached = this.#cached(resource);
+    if (!cached) return;
+    if (cached.detached) {
+      cached.resource = { ...cached.resource, status } as Resource;
+      return;
+    }
     // A merge patch would keep the fields that were dropped, and a PUT would fail on every edit of the spec.
     const patch = [
       { op: "test", path: "/metadata/uid", value: resource.metadata.uid },
@@ -40,20 +51,20 @@ export class ResourceWriter {
   }
 
   async release(resource: Resource): Promise<void> {
-    await this.#setFinalizer(resource, false);
+    const cached = this.#cached(resource);
+    if (!cached?.detached) await this.#setFinalizer(resource, false);
+    // A pass that began before the namespace's end has not dealt with the deletion.
+    else if (resource.metadata.deletionTimestamp) this.#caches[resource.kind].remove(cached);
   }
 
   /** False if the resource is gone, or too far into its deletion to take a finalizer. */
   async #setFinalizer(resource: Resource, wanted: boolean, retries = CONFLICT_RETRIES): Promise<boolean> {
     const cached = this.#cached(resource);
-    if (!cached) return false;
+    if (!cached || cached.detached) return false;
     if (cached.finalizers.includes(FINALIZER) === wanted) return true;
     if (wanted && cached.resource.metadata.deletionTimestamp) return false;
-    const others = cached.finalizers.filter((name) => name !== FINALIZER);
-    // The patch replaces the list, so the version keeps it from undoing another controller's change.
-    const metadata = { resourceVersion: cached.version, finalizers: wanted ? [...others, FINALIZER] : others };
     try {
-      this.#caches[resource.kind].refresh(await this.#client.patch(pathTo(resource), { metadata }));
+      this.#caches[resource.kind].refresh(await this.#client.patch(pathTo(resource), finalizerPatch(cached, wanted)));
       return true;
     } catch (error) {
       if (!hasStatus(error, 404, 409, 422) || retries === 0) throw error;

@@ -20,7 +20,7 @@ export async function admittedPods(cluster: Cluster, namespace: string, count = 
  * Does the kubelet's part: runs the pod's container as a local process, with its own arguments and environment, a
  * folder for each volume and a token of its ServiceAccount. Only the addresses differ, to stay on loopback.
  */
-export async function runPod(cluster: Cluster, pod, options: { port?: number } = {}) {
+export async function runPod(cluster: Cluster, pod, options: { port?: number; clockBehindMs?: number } = {}) {
   const { namespace } = pod.metadata;
   const [container] = pod.spec.containers;
   const token = await cluster.kubectl(`create token ${pod.spec.serviceAccountName} -n ${namespace} --duration=2h`);
@@ -31,8 +31,10 @@ export async function runPod(cluster: Cluster, pod, options: { port?: number } =
     const { port, path } = container[name].httpGet;
     return (await fetch(`http://127.0.0.1:${ports[port]}${path}`)).status;
   };
+  const skew = `data:text/javascript,const { now } = Date; Date.now = () => now() - ${options.clockBehindMs};`;
+  const node = options.clockBehindMs ? [process.execPath, "--import", skew] : [process.execPath];
   const daemon = await startDaemon(
-    [process.execPath, join(ROOT, "dist/cli/main.js"), ...container.args, ...addresses],
+    [...node, join(ROOT, "dist/cli/main.js"), ...container.args, ...addresses],
     async () => (await probe("readinessProbe")) === 200,
     { env, cwd: cluster.dir },
   );
