@@ -68,6 +68,15 @@ describe("get", () => {
     );
   });
 
+  test.each([
+    ["get webhook/in", "webhook/in"],
+    ["get wh in many", "webhook/in webhook/many"],
+    ["get wh/in whsub/out", "webhook/in subscription/out"],
+  ])("takes what kubectl takes: %s", async (line, names) => {
+    const { stdout } = await server.cli([...line.split(" "), "-o", "name"]);
+    expect(stdout.trim().split("\n")).toEqual(names.split(" "));
+  });
+
   test("prints YAML that means the same to kubectl", async () => {
     const { stdout } = await server.cli(["get", "Subscription/both", "-o", "yaml"]);
     expect(parse(stdout, { version: "1.1" }).spec).toEqual((await server.get("Subscription", "both")).spec);
@@ -84,6 +93,15 @@ describe("get", () => {
 });
 
 describe("deliveries", () => {
+  test("takes a resource as KIND NAME, KIND/NAME or NAME, and an event by its id", async () => {
+    const ids = async (...words) =>
+      [JSON.parse((await server.cli(["deliveries", ...words, "-o", "json"])).stdout)].flat().map(({ id }) => id);
+    const [{ id, event_id }] = await settled(server, "out", "succeeded", 1);
+    for (const words of [["subscription", "out"], ["subscription/out"], ["out"], ["whsub", "out", id]])
+      expect(await ids(...words)).toEqual([id]);
+    expect(await ids(event_id)).toEqual(await ids());
+  });
+
   test("lists by filter, and shows one without letting its text steer the terminal", async () => {
     const [heading, row, ...rest] = rows(
       (await server.cli(["deliveries", "--state", "failed", "--since", "1h"])).stdout,
@@ -108,7 +126,7 @@ describe("replay", () => {
     const [{ id }] = await settled(server, "out", "succeeded", 1);
     const { stdout } = await server.cli(["replay", id]);
     expect(stdout).toBe(`Queued ${(await settled(server, "out", "succeeded", 2))[0].id}.\n`);
-    expect((await server.cli(["replay", "down", "--failed"])).stdout).toBe("Queued 1 delivery.\n");
+    expect((await server.cli(["replay", "subscription", "down", "--failed"])).stdout).toBe("Queued 1 delivery.\n");
   });
 
   test("goes through a time range in steps, with progress, and lists past one page", async () => {
@@ -144,7 +162,7 @@ test("ping reports success, failure, and why it still waits", async () => {
     code: 0,
     stdout: "subscription/out: the ping succeeded (200)\n",
   });
-  expect(await server.cli(["ping", "down"])).toMatchObject({
+  expect(await server.cli(["ping", "subscription", "down"])).toMatchObject({
     code: 1,
     stdout: expect.stringContaining("failed (503)"),
   });
@@ -155,7 +173,7 @@ test("ping reports success, failure, and why it still waits", async () => {
 });
 
 test("secret prints what verifies a Subscription's requests", async () => {
-  const { stdout } = await server.cli(["secret", "out"]);
+  const { stdout } = await server.cli(["secret", "subscription", "out"]);
   const { body, headers } = receiver.requests.find(({ path }) => path === "/");
   expect(new Webhook(stdout.trim()).verify(body, headers).type).toBe("order.paid");
 });
@@ -164,6 +182,8 @@ test.each([
   [["get", "pods"], /no kind "pods"\. Use webhooks \(wh\)/],
   [["get", "wh", "remote"], /one in the namespace "team"/],
   [["deliveries", "both"], /subscription\/both or webhook\/both/],
+  [["secret", "out", "down"], /"down" is one argument too many/],
+  [["get", "wh", "team/remote"], /a namespace with -n/],
   [["replay", "out"], /an id, --failed, or --since/],
   [["replay", "out", "--since", "2026-02-30"], /--since.*Give an age/],
   [["get", "--api-key", "wrong"], /refused the API key/],

@@ -41,7 +41,7 @@ export function withServerOptions(command: Command): Command {
 export async function connect(options: ServerOptions): Promise<AdminClient> {
   const apiKey = options.apiKey?.trim() || (await readApiKey(options.dataDir));
   if (!apiKey) {
-    const fix = "Give --api-key or HOOKWRIGHT_API_KEY, or name the server's data folder with --data-dir";
+    const fix = "Start `hookwright run` in this folder, name its data folder with --data-dir, or give --api-key";
     throw new Problem("NoApiKey", `There is no API key in ${options.dataDir}. ${fix}.`);
   }
   if (/[^ -~]/.test(apiKey)) throw new Problem("InvalidApiKey", "An API key is one line of ASCII. This one is not.");

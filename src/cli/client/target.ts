@@ -3,6 +3,8 @@ import { KINDS, type KindDefinition } from "../../resources/kinds.js";
 import { GROUP, type Kind } from "../../resources/resource.js";
 import type { AdminClient } from "./admin-client.js";
 
+export const TARGET_HELP = "NAME, KIND NAME or KIND/NAME, of a webhook or a subscription";
+
 export interface Target {
   kind: "Webhook" | "Subscription";
   name: string;
@@ -31,6 +33,16 @@ export function isDeliveryId(word: string): boolean {
   return word.startsWith("msg_");
 }
 
+/** Spells `KIND NAME` as `KIND/NAME`, and leaves other words alone. Hookwright's ids have a `_`, and no name does. */
+export function joinKind(words: readonly string[], most: number): string[] {
+  const [first = "", second, ...rest] = words;
+  const apart = second !== undefined && !/[_/]/.test(second) && findKind(first) !== undefined;
+  const joined = apart ? [`${first}/${second}`, ...rest] : [...words];
+  if (joined.length <= most) return joined;
+  const fix = `Name one resource, as NAME, KIND NAME or KIND/NAME${most > 1 ? ", and at most one id" : ""}.`;
+  throw new Problem("InvalidTarget", `${JSON.stringify(joined[most])} is one argument too many. ${fix}`);
+}
+
 /** Reads `KIND/NAME`, or a bare name that only one of a Subscription and a Webhook has. */
 export async function findTarget(client: AdminClient, word: string): Promise<Target> {
   const [first = "", name] = word.split(/\/(.*)/s);
@@ -45,7 +57,7 @@ export async function findTarget(client: AdminClient, word: string): Promise<Tar
   if (found && !other) return found;
   if (found) throw new Problem("InvalidTarget", `Say which is meant: ${candidates.map(labelOf).join(" or ")}.`);
   const missing = `There is no Subscription or Webhook ${JSON.stringify(word)} in the namespace "${client.namespace}".`;
-  const hint = findKind(word) ? `Write ${word}/NAME.` : "`hookwright get -A` lists them.";
+  const hint = findKind(word) ? `Add a name: ${word} NAME.` : "`hookwright get -A` lists them.";
   throw new Problem("NotFound", `${missing} ${hint}`);
 }
 

@@ -11,7 +11,7 @@ import {
 } from "../client/admin-client.js";
 import { formatDeliveries, formatDelivery } from "../client/delivery-text.js";
 import { printJson, printNote } from "../client/output.js";
-import { findTarget, isDeliveryId, type Target } from "../client/target.js";
+import { findTarget, isDeliveryId, joinKind, TARGET_HELP, type Target } from "../client/target.js";
 import { type RangeOptions, withTimeRange } from "../client/time-range.js";
 import { option, outputOption, wholeNumber, withExamples } from "../options.js";
 
@@ -29,8 +29,11 @@ interface Options extends ServerOptions, RangeOptions {
 export function command(): Command {
   const deliveries = new Command("deliveries")
     .description("List deliveries, newest first, or show one with its request, answer and attempts")
-    .argument("[resource]", "NAME, subscription/NAME or webhook/NAME (default: every Subscription)")
-    .argument("[id]", "one delivery. A Subscription's delivery needs no resource")
+    .usage("[options] [resource] [id]")
+    .argument(
+      "[resource...]",
+      `${TARGET_HELP} (default: every Subscription), then the id of one delivery. A msg_ id needs no resource`,
+    )
     .addOption(option("-A, --all-namespaces", "list every namespace"))
     .addOption(option("--state <state>", "only those in this state").choices(["pending", "succeeded", "failed"]))
     .addOption(option("--type <type>", "only this event type, and those below it"))
@@ -50,8 +53,10 @@ export function command(): Command {
   );
 }
 
-async function run(word: string | undefined, id: string | undefined, options: Options): Promise<void> {
+async function run(words: string[], options: Options): Promise<void> {
+  const [word, id] = joinKind(words, 2);
   const client = await connect(options);
+  if (word?.startsWith("evt_")) return list(client, undefined, { ...options, event: word, allNamespaces: true });
   if (word !== undefined && isDeliveryId(word)) return show(client, `/deliveries/${encodeURIComponent(word)}`, options);
   if (word !== undefined && options.allNamespaces) throw new Error("A name needs a namespace: use -n in place of -A.");
   const target = word === undefined ? undefined : await findTarget(client, word);

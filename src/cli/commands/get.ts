@@ -4,14 +4,14 @@ import type { ServerInfo } from "../../admin/schemas/server.js";
 import { KINDS, type KindDefinition } from "../../resources/kinds.js";
 import type { Resource } from "../../resources/resource.js";
 import { type AdminClient, connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
-import { printJson, printNote, printYaml } from "../client/output.js";
+import { printJson, printLine, printNote, printYaml } from "../client/output.js";
 import { formatResources } from "../client/resource-table.js";
-import { kindNamed } from "../client/target.js";
+import { kindNamed, labelOf } from "../client/target.js";
 import { option, outputOption, withExamples } from "../options.js";
 
 interface Options extends ServerOptions {
   allNamespaces?: boolean;
-  output?: "json" | "yaml" | "wide";
+  output?: "json" | "yaml" | "wide" | "name";
 }
 
 interface Group {
@@ -23,39 +23,51 @@ export function command(): Command {
   const get = new Command("get")
     .description("Show resources and their status")
     .argument("[kind]", "webhooks (wh), subscriptions (whsub), capturetokens (ct), a comma list, or KIND/NAME", "all")
-    .argument("[name]", "one resource")
+    .argument("[names...]", "only these: names of that kind, or more of KIND/NAME")
     .addOption(option("-A, --all-namespaces", "list every namespace"))
-    .addOption(outputOption("json", "yaml", "wide"))
+    .addOption(outputOption("json", "yaml", "wide", "name"))
     .action(run);
   return withExamples(withServerOptions(get), "hookwright get", "hookwright get subscription announce -o yaml");
 }
 
-function selectionOf(word: string, argument: string | undefined): { kinds: KindDefinition[]; name?: string } {
-  const [list = "", inline] = word.split(/\/(.*)/s);
-  const kinds = list === "all" ? Object.values(KINDS) : [...new Set(list.split(",").map(kindNamed))];
-  const name = inline ?? argument;
-  if (name !== undefined && (name === "" || kinds.length > 1 || (inline !== undefined && argument !== undefined)))
-    throw new Error("Name one resource, as KIND NAME or KIND/NAME.");
-  return { kinds, name };
+/** Without names, all of the kind. */
+function selectionOf(first: string, rest: string[]): Map<KindDefinition, string[]> {
+  const kindsOf = (list: string): KindDefinition[] =>
+    list === "all" ? Object.values(KINDS) : list.split(",").map(kindNamed);
+  const inline = first.includes("/");
+  if (!inline && rest.length === 0) return new Map(kindsOf(first).map((definition) => [definition, []]));
+  const selection = new Map<KindDefinition, string[]>();
+  for (const word of inline ? [first, ...rest] : rest.map((name) => `${first}/${name}`)) {
+    const [kind = "", name, extra] = word.split("/");
+    if (!name || extra !== undefined || kind === "all" || kind.includes(","))
+      throw new Error("Name resources as KIND NAME or KIND/NAME, and a namespace with -n.");
+    const definition = kindNamed(kind);
+    selection.set(definition, [...(selection.get(definition) ?? []), name]);
+  }
+  return selection;
 }
 
-async function run(word: string, argument: string | undefined, options: Options): Promise<void> {
-  const { kinds, name } = selectionOf(word, argument);
-  if (name !== undefined && options.allNamespaces) throw new Error("A name needs a namespace: use -n in place of -A.");
+async function run(first: string, rest: string[], options: Options): Promise<void> {
+  const selection = selectionOf(first, rest);
+  const named = [...selection.values()].flat().length;
+  if (named > 0 && options.allNamespaces) throw new Error("A name needs a namespace: use -n in place of -A.");
   const client = await connect(options);
   const scope = options.allNamespaces ? "" : `/namespaces/${encodeURIComponent(client.namespace)}`;
-  const load = async (definition: KindDefinition): Promise<Group> => {
-    if (name !== undefined) return { definition, items: [await client.get(client.path(definition.kind, name))] };
+  const load = async ([definition, names]: [KindDefinition, string[]]): Promise<Group> => {
+    const one = (name: string): Promise<Resource> => client.get(client.path(definition.kind, name));
+    if (names.length > 0) return { definition, items: await Promise.all(names.map(one)) };
     return { definition, items: (await client.get<ResourceList>(`${scope}/${definition.plural}`)).items };
   };
   // First, since a broken manifest is the likely reason for a resource that is not found.
   await warn(client);
-  const groups = await Promise.all(kinds.map(load));
+  const groups = await Promise.all([...selection].map(load));
 
   const items = groups.flatMap((group) => group.items);
-  const document = name === undefined ? { apiVersion: "v1", kind: "List", items } : items[0];
+  const document = named === 1 ? items[0] : { apiVersion: "v1", kind: "List", items };
   if (options.output === "json") printJson(document);
   else if (options.output === "yaml") await printYaml(document);
+  else if (options.output === "name")
+    for (const { kind, metadata } of items) printLine(labelOf({ kind, name: metadata.name }));
   else if (items.length > 0) printTables(groups, options);
   else printNote(`No resources found${options.allNamespaces ? "" : ` in the namespace "${client.namespace}"`}.`);
 }

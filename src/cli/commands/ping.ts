@@ -5,7 +5,7 @@ import { conditionOf } from "../../reconcile/conditions.js";
 import type { Subscription, Webhook } from "../../resources/resource.js";
 import { type AdminClient, connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
 import { printJson, printLine } from "../client/output.js";
-import { findTarget, labelOf } from "../client/target.js";
+import { findTarget, joinKind, labelOf, TARGET_HELP } from "../client/target.js";
 import { durationMs, option, outputOption, withExamples } from "../options.js";
 
 interface Options extends ServerOptions {
@@ -29,7 +29,7 @@ const POLL_MS = 200;
 export function command(): Command {
   const ping = new Command("ping")
     .description("Have a Webhook's provider send a ping, or ping a Subscription's destination, and await the outcome")
-    .argument("<resource>", "NAME, webhook/NAME or subscription/NAME")
+    .argument("<resource...>", TARGET_HELP)
     .addOption(option("--timeout <duration>", "how long to wait").argParser(durationMs).default(60_000, "1m"))
     .addOption(outputOption("json"))
     .action(run);
@@ -69,7 +69,8 @@ function whyWaiting(subscription: Subscription): string {
   return ready?.status === "False" ? ready.message : "it is still queued";
 }
 
-async function run(word: string, options: Options): Promise<void> {
+async function run(words: string[], options: Options): Promise<void> {
+  const [word = ""] = joinKind(words, 1);
   const client = await connect(options);
   const target = await findTarget(client, word);
   const ask = await (target.kind === "Webhook" ? pingWebhook : pingSubscription)(client, target.name);
@@ -82,8 +83,8 @@ async function run(word: string, options: Options): Promise<void> {
   const { state, statusCode, message } = outcome;
   if (state !== "succeeded") process.exitCode = 1;
   if (options.output === "json") return printJson(outcome);
-  const words = state === "pending" ? "has no outcome yet" : state;
+  const verdict = state === "pending" ? "has no outcome yet" : state;
   printLine(
-    `${labelOf(target)}: the ping ${words}${statusCode ? ` (${statusCode})` : ""}${message ? `: ${message}` : ""}`,
+    `${labelOf(target)}: the ping ${verdict}${statusCode ? ` (${statusCode})` : ""}${message ? `: ${message}` : ""}`,
   );
 }

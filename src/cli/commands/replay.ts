@@ -6,7 +6,7 @@ import { messageOf } from "../../core/problem.js";
 import { plural } from "../../core/text.js";
 import { type AdminClient, connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
 import { printJson, printLine, printNote } from "../client/output.js";
-import { findTarget, isDeliveryId } from "../client/target.js";
+import { findTarget, isDeliveryId, joinKind, TARGET_HELP } from "../client/target.js";
 import { type RangeOptions, withTimeRange } from "../client/time-range.js";
 import { option, outputOption, withExamples } from "../options.js";
 
@@ -27,8 +27,8 @@ const deliveries = (count: number): string => plural(count, "delivery", "deliver
 export function command(): Command {
   const replay = new Command("replay")
     .description("Send events again: one delivery, the failed ones, or the stored events of a time range")
-    .argument("<resource>", "a Subscription; with an id, also webhook/NAME")
-    .argument("[id]", "one delivery. A Subscription's delivery needs no resource")
+    .usage("[options] [resource] [id]")
+    .argument("<resource...>", `${TARGET_HELP}, then the id of one delivery. A msg_ id needs no resource`)
     .addOption(option("--failed", "the failed deliveries that no replay has made up for"))
     .addOption(option("--resume <cursor>", "go on where an interrupted replay said it stopped"))
     .addOption(outputOption("json"))
@@ -41,7 +41,8 @@ export function command(): Command {
   );
 }
 
-async function run(word: string, id: string | undefined, options: Options): Promise<void> {
+async function run(words: string[], options: Options): Promise<void> {
+  const [word = "", id] = joinKind(words, 2);
   const { failed, since, until } = options;
   const one = isDeliveryId(word) ? word : id;
   if (one !== undefined && (failed || since || until))

@@ -2,19 +2,20 @@ import { Command } from "commander";
 import type { SecretValue } from "../../admin/schemas/server.js";
 import { connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
 import { printJson } from "../client/output.js";
-import { findTarget } from "../client/target.js";
+import { findTarget, joinKind, TARGET_HELP } from "../client/target.js";
 import { outputOption, withExamples } from "../options.js";
 
 export function command(): Command {
   const secret = new Command("secret")
     .description("Print the signing secret of a Webhook or a Subscription, or the URL of a Discord Webhook")
-    .argument("<resource>", "NAME, webhook/NAME or subscription/NAME")
+    .argument("<resource...>", TARGET_HELP)
     .addOption(outputOption("json"))
     .action(run);
-  return withExamples(withServerOptions(secret), "hookwright secret webhook/acme");
+  return withExamples(withServerOptions(secret), "hookwright secret webhook acme");
 }
 
-async function run(word: string, options: ServerOptions & { output?: "json" }): Promise<void> {
+async function run(words: string[], options: ServerOptions & { output?: "json" }): Promise<void> {
+  const [word = ""] = joinKind(words, 1);
   const client = await connect(options);
   const { kind, name } = await findTarget(client, word);
   const secret = await client.get<SecretValue>(client.path(kind, name, "secret"));
