@@ -1,6 +1,6 @@
 import { Ajv2020 } from "ajv/dist/2020.js";
-import { expect, vi } from "vitest";
-import type { Hookwright } from "../support/hookwright.js";
+import { expect } from "vitest";
+import { eventually, type Hookwright } from "../support/hookwright.js";
 import { subscription, webhook } from "../support/manifests.js";
 
 export const openHook = (name: string, metadata = {}) => webhook(name, { generic: { verify: "none" } }, metadata);
@@ -52,9 +52,4 @@ export async function describedApi(server: Hookwright) {
     const next = /<(.+)>; rel="next"/.exec(response.headers.get("link") ?? "")?.[1];
     return { status: response.status, headers: response.headers, body, text, next };
   };
-}
-
-/** Unlike `expect.poll`, it also works in a `beforeAll`. */
-export function eventually(check: () => Promise<void>) {
-  return vi.waitFor(check, { timeout: 45_000, interval: 25 });
 }

@@ -1,9 +1,9 @@
 import { expect } from "vitest";
-import { eventually, openHook, post, settled } from "../admin/fixture.js";
+import { openHook, post, settled } from "../admin/fixture.js";
 import { startDiscord } from "../simulators/discord/index.js";
 import { startGithub } from "../simulators/github/index.js";
 import { cleanUpLater } from "../support/cleanup.js";
-import { startHookwright } from "../support/hookwright.js";
+import { eventually, startHookwright } from "../support/hookwright.js";
 import { sendJson } from "../support/http-server.js";
 import { captureToken, secret, subscription, webhook } from "../support/manifests.js";
 import { startReceiver } from "../support/receiver.js";

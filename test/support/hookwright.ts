@@ -157,8 +157,8 @@ export class Hookwright {
   }
 }
 
-// Unlike expect.poll, this also works in a beforeAll.
-const eventually = (check: () => Promise<void>) => vi.waitFor(check, { timeout: 45_000, interval: 25 });
+/** Unlike `expect.poll`, it also works in a `beforeAll`. */
+export const eventually = (check: () => Promise<void>) => vi.waitFor(check, { timeout: 45_000, interval: 25 });
 
 function qualified(name: string) {
   return name.includes("/") ? name.split("/") : ["default", name];
