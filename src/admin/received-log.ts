@@ -29,6 +29,8 @@ function encode({ refusal = "", eventsDone, events = "" }: Position): string {
 /** Of two ids made at about the same time, which came later. The prefix says only what they name. */
 const order = ({ delivered_at, id }: DeliveryItem): string => delivered_at + id.slice(id.indexOf("_"));
 
+const newestFirst = (items: DeliveryItem[]): DeliveryItem[] => items.sort((a, b) => (order(a) < order(b) ? 1 : -1));
+
 /** What a Webhook accepted and what it refused, as one list, newest first. */
 export async function listReceived(store: Events, source: ResourceKey, page: PageRequest): Promise<Page<DeliveryItem>> {
   const from = decode(page.cursor);
@@ -37,17 +39,19 @@ export async function listReceived(store: Events, source: ResourceKey, page: Pag
     store.refusals(source, MAX_PAGE_SIZE),
   ]);
   const refused = refusals.filter(({ id }) => from.refusal === undefined || id < from.refusal).map(refusedView);
-  const merged = [...events.items.map(acceptedView), ...refused].sort((a, b) => (order(a) < order(b) ? 1 : -1));
-  const items = merged.slice(0, page.limit);
-  if (events.next === undefined && items.length === merged.length) return { items };
+  const merged = newestFirst([...events.items.map(acceptedView), ...refused]);
+  if (events.next === undefined && merged.length <= page.limit) return { items: merged };
 
-  const shown = items.filter(({ state }) => state === "accepted").length;
-  const next: Position = { ...from, refusal: items.findLast(({ state }) => state === "refused")?.id ?? from.refusal };
-  if (shown > 0) {
-    // The store has a cursor only for the end of a page, so ask it for a page that ends where this one does.
-    const upTo =
-      shown === events.items.length ? events : await store.list({ source, limit: shown, cursor: from.events });
+  // The merge only shares out the rows. Each list gives its own first ones, so its position is exactly where it stopped.
+  const refusedRows = merged.slice(0, page.limit).filter(({ state }) => state === "refused").length;
+  const limit = Math.min(page.limit - refusedRows, events.items.length);
+  const shown = refused.slice(0, refusedRows);
+  const next: Position = { ...from, refusal: shown.at(-1)?.id ?? from.refusal };
+  if (limit > 0) {
+    // The store has a cursor only for the end of a page.
+    const upTo = limit === events.items.length ? events : await store.list({ source, limit, cursor: from.events });
     Object.assign(next, { events: upTo.next, eventsDone: upTo.next === undefined });
+    shown.push(...upTo.items.map(acceptedView));
   }
-  return { items, next: encode(next) };
+  return { items: newestFirst(shown), next: encode(next) };
 }
