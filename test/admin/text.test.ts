@@ -72,6 +72,12 @@ test("the console indents JSON as JSON.stringify would, and leaves each number a
   expect(indented("{not json}")).toBeUndefined();
 });
 
+function runInShell(command) {
+  const shell = promisify(execFile)("sh", [], { env: { PATH: process.env.PATH } });
+  shell.child.stdin.end(command);
+  return shell;
+}
+
 test.each([
   ["quotes and expansions", Buffer.from("it's $(echo no) `echo no` $HOME \\ !!\n€")],
   ["a leading @", Buffer.from("@absent-file")],
@@ -86,14 +92,20 @@ test.each([
     ["content-length", "1"],
   ];
   const command = curlCommand({ method: "PUT", url: `${receiver.url}/a?b=[1]&c='`, headers, body: bodyView(bytes) });
-  const shell = promisify(execFile)("sh", [], { env: { PATH: process.env.PATH } });
-  shell.child.stdin.end(command);
-  await shell;
+  await runInShell(command);
   const [request] = receiver.requests;
   expect(request).toMatchObject({
     method: "PUT",
     url: "/a?b=[1]&c='",
     headers: { "x-note": headers[0][1], "x-empty": "" },
   });
+  expect(request.headers).not.toHaveProperty("content-type");
   expect(request.body.equals(bytes)).toBe(true);
+});
+
+test("copy as curl ends after a HEAD's answer, and leaves its path as it was", async () => {
+  const receiver = await startReceiver();
+  receiver.answer((_request, response) => response.writeHead(200, { "content-length": 5, connection: "close" }).end());
+  await runInShell(curlCommand({ method: "HEAD", url: `${receiver.url}/a/../b`, headers: [], body: null }));
+  expect(receiver.requests).toMatchObject([{ method: "HEAD", url: "/a/../b" }]);
 });

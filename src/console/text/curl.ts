@@ -24,11 +24,15 @@ function base64Of({ text, encoding }: Body): string {
 
 /** A command that sends the same bytes. */
 export function curlCommand({ method, url, headers, body }: CurlRequest): string {
-  const lines = [`curl --globoff -X ${quoted(method)} --url ${quoted(url)}`];
+  // With `-X HEAD`, curl waits for a body that never comes.
+  const verb = method === "HEAD" && !body?.text ? "--head" : `-X ${quoted(method)}`;
+  const lines = [`curl --globoff --path-as-is ${verb} --url ${quoted(url)}`];
   for (const [name, value] of headers)
     if (!FRAMING.has(name.toLowerCase())) lines.push(`-H ${quoted(value === "" ? `${name};` : `${name}: ${value}`)}`);
   if (!body?.text) return lines.join(" \\\n  ");
 
+  // Or curl would call the body a form.
+  if (!headers.some(([name]) => name.toLowerCase() === "content-type")) lines.push("-H 'content-type:'");
   const inline = body.encoding === "utf8" && body.text.length <= LONGEST_ARGUMENT && !/[^\P{Cc}\n]/u.test(body.text);
   const command = [...lines, inline ? `--data-raw ${quoted(body.text)}` : "--data-binary @-"].join(" \\\n  ");
   return inline ? command : `printf %s '${base64Of(body)}' | base64 -d | ${command}`;
