@@ -3,6 +3,7 @@ import { stringifyJson } from "../core/exact-json.js";
 import type { Json } from "../core/json.js";
 import { Problem } from "../core/problem.js";
 import type { Access } from "./access.js";
+import { BIN_PLACES } from "./bin-places.js";
 import type { AdminContext, Api, SchemaTypes } from "./context.js";
 import { describeFailure, invalidRequest, notFound } from "./errors.js";
 import { MAX_REQUEST_BYTES } from "./limits.js";
@@ -20,6 +21,7 @@ import { secretRoutes } from "./routes/secrets.js";
 import { serverRoutes } from "./routes/server.js";
 import { sessionRoutes } from "./routes/sessions.js";
 import { streamRoutes } from "./routes/stream.js";
+import { tokenRoutes } from "./routes/tokens.js";
 import { trialRoutes } from "./routes/trials.js";
 import { webhookLogRoutes } from "./routes/webhook-log.js";
 
@@ -33,7 +35,7 @@ const ROUTES: ((api: Api, context: AdminContext) => void)[] = [
   eventRoutes,
   trialRoutes,
   overviewRoutes,
-  binRoutes,
+  tokenRoutes,
   streamRoutes,
 ];
 
@@ -73,7 +75,10 @@ export async function createApp(context: AdminContext, access: Access): Promise<
     api.addHook("onRequest", async (request) => authorize(request, access));
     openApiRoute(api);
     sessionRoutes(api, access);
-    mailRoutes(api, context, access);
+    for (const place of BIN_PLACES) {
+      binRoutes(api, context, place);
+      mailRoutes(api, context, access, place);
+    }
     for (const addRoutes of ROUTES) addRoutes(api, context);
   };
   await app.register(addApi, { prefix: API_ROOT });

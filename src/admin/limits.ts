@@ -3,6 +3,8 @@ export const MAX_PAGE_SIZE = 100;
 export const MAX_REQUEST_BYTES = 256 * 1024;
 /** A longer body is cut in a JSON reply, and can be downloaded whole. */
 export const MAX_SHOWN_BODY_BYTES = 1024 * 1024;
+/** Of all the `cid:` images on an email's page, as base64. */
+export const MAX_INLINE_IMAGE_CHARACTERS = 16 * 1024 * 1024;
 /** Of one event. */
 export const MAX_LISTED_DELIVERIES = 1000;
 /** Label sets of one metric. What comes after is counted under `_other`. */

@@ -42,12 +42,23 @@ export async function findEvent(store: Store, id: string, source?: ResourceKey):
   throw notFound(`There is no event "${id}"${source ? ` of ${source}` : ""}. ${RETENTION_HINT}`);
 }
 
-export async function findBin({ origin, capture }: AdminContext, named: Named): Promise<Bin> {
-  const bin = await capture.reader.binOf(keyOf(findResource(origin, "CaptureToken", named)));
-  if (!bin) throw notFound(`CaptureToken "${named.name}" has no bin yet. Its Ready condition says why.`);
+/** A CaptureToken, or without a namespace any token by its uuid or alias. */
+export interface BinName {
+  namespace?: string;
+  name: string;
+}
+
+export async function findBin({ origin, capture, store }: AdminContext, { namespace, name }: BinName): Promise<Bin> {
+  if (namespace === undefined) {
+    const token = await store.bins.find(name);
+    if (token) return token;
+    throw notFound(`No token has the uuid or alias "${name}". \`hookwright get -A\` lists resources.`);
+  }
+  const bin = await capture.reader.binOf(keyOf(findResource(origin, "CaptureToken", { namespace, name })));
+  if (!bin) throw notFound(`CaptureToken "${name}" has no bin yet. Its Ready condition says why.`);
   return bin;
 }
 
-export async function findRequest(context: AdminContext, named: Named & { id: string }): Promise<CapturedRequest> {
+export async function findRequest(context: AdminContext, named: BinName & { id: string }): Promise<CapturedRequest> {
   return context.capture.reader.request(await findBin(context, named), named.id);
 }

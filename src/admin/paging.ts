@@ -7,6 +7,11 @@ export function pageRequest(query: { per_page?: number; cursor?: string }): Page
   return { limit: query.per_page ?? DEFAULT_PAGE_SIZE, cursor: query.cursor };
 }
 
+export function numericCursor(cursor: string): number {
+  if (/^\d+$/.test(cursor) && Number.isSafeInteger(Number(cursor))) return Number(cursor);
+  throw new Problem("InvalidCursor", "Take the cursor from the Link header.");
+}
+
 export interface TimeRange {
   since?: number;
   until?: number;

@@ -47,7 +47,9 @@ export async function runTrial(event: ReceivedEvent, request: TrialRequest): Pro
   const { kind, name } = parseKey(event.source);
   const sourceField = SOURCE_FIELDS[kind];
   const sources = sourceField && [{ [sourceField]: name }];
-  const spec = { sources, events: [event.type], filter, payload: rendered.value?.spec };
+  // A sender may put a `*` in a type, which `events` cannot name.
+  const events = event.type.includes("*") ? undefined : [event.type];
+  const spec = { sources, events, filter, payload: rendered.value?.spec };
   return {
     matches: matched.value ?? false,
     filter_error: matched.error,

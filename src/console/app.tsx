@@ -5,7 +5,7 @@ import { type Section, Shell } from "./components/shell.js";
 import { useSignedIn } from "./data/session.js";
 import { usePlace } from "./place.js";
 import { BinList } from "./views/bins/bin-list.js";
-import { Inspector } from "./views/bins/inspector.js";
+import { Inspector, TokenInspector } from "./views/bins/inspector.js";
 import { DeliveriesPage } from "./views/deliveries/deliveries-page.js";
 import { DeliveryPage } from "./views/deliveries/delivery-page.js";
 import { EventPage } from "./views/event-page.js";
@@ -21,6 +21,7 @@ type View = [pattern: string, section: Section, show: (...parts: string[]) => VN
 const bin = (namespace: string, name: string, id?: string): VNode => (
   <Inspector token={{ kind: "CaptureToken", namespace, name }} selected={id} />
 );
+const token = (name: string, id?: string): VNode => <TokenInspector name={name} selected={id} />;
 
 /** A `*` stands for one segment of the path. */
 const VIEWS: View[] = [
@@ -42,6 +43,8 @@ const VIEWS: View[] = [
   ["capturetokens", "Bins", () => <BinList />],
   ["capturetokens/*/*", "Bins", bin],
   ["capturetokens/*/*/*", "Bins", bin],
+  ["tokens/*", "Bins", token],
+  ["tokens/*/*", "Bins", token],
   ["playground", "Playground", () => <Playground />],
 ];
 
@@ -57,7 +60,7 @@ export function App(): VNode {
   return (
     <Shell section={section}>
       {/* Another resource starts with a clean slate, and another request of the same bin does not. */}
-      <div key={segments.slice(0, 3).join("/")}>
+      <div key={segments.slice(0, segments[0] === "tokens" ? 2 : 3).join("/")}>
         {show?.(...segments.slice(1)) ?? (
           <Page title="Not found">
             <Empty title="There is no such page">

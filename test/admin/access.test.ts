@@ -13,7 +13,7 @@ beforeAll(async () => {
   await server.ready("Webhook", "in");
 });
 
-test("every route is described, and all but three need the key", async () => {
+test("every route is described, and all but four need the key", async () => {
   const { openapi, paths } = await (await fetch(`${server.adminUrl}/api/v1/openapi.json`)).json();
   expect(openapi).toBe("3.1.0");
   const operations = Object.entries(paths).flatMap(([path, methods]) =>
@@ -24,6 +24,7 @@ test("every route is described, and all but three need the key", async () => {
     "getOpenApi",
     "openSessionFromCode",
     "getMailHtml",
+    "getMailHtmlOfToken",
   ]);
   for (const { path, method, summary, parameters, security } of operations) {
     expect(summary, path).toBeTruthy();

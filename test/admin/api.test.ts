@@ -1,4 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { parse } from "yaml";
+import { validateResource } from "../../src/resources/validation/validate-resource.js";
 import { startHookwright } from "../support/hookwright.js";
 import { captureToken, secret, subscription, webhook } from "../support/manifests.js";
 import { startReceiver } from "../support/receiver.js";
@@ -211,6 +213,37 @@ describe.each(STORES)("the admin API on $name", ({ fresh }) => {
     expect((await redeliver(refused.id)).body.reason).toBe("NotStored");
     expect((await redeliver(accepted.id)).body.reason).toBe("NotTaken");
     expect((await api(belowHook("guarded", "deliveries?log=provider"))).status).toBe(404);
+  });
+
+  test.each(["order.paid", "with space", "a..b*", "long".repeat(80), undefined])(
+    "a trial's YAML is a valid spec, whatever the type: %#",
+    async (type) => {
+      const id = await post(server, "team/elsewhere", { type });
+      const json = { filter: "!has(body.x)", template: `id: ${BIG}` };
+      const { yaml, payload } = (await api(`/api/v1/events/${id}/trials`, { json })).body;
+      expect([payload.text, yaml]).toEqual([`{"id":${BIG}}`, expect.stringContaining(`id: ${BIG}`)]);
+      const whole = subscription("tried", { ...parse(yaml).spec, destination: { http: { url: receiver.url } } });
+      expect(validateResource(whole).findings).toBeUndefined();
+    },
+  );
+
+  test("pages through a bin without repeating a request, while more arrive", async () => {
+    const made = await fetch(`${server.publicUrl}/token`, { method: "POST", headers: { "api-key": server.apiKey } });
+    const { uuid } = await made.json();
+    const send = (name) => fetch(`${server.publicUrl}/${uuid}/${name}`);
+    for (const name of "abcd") await send(name);
+    expect((await api("/api/v1/tokens")).body).toMatchObject([{ uuid, requests: 4 }]);
+    const first = await api(`/api/v1/tokens/${uuid}/requests?per_page=2`);
+    await send("late");
+    const pages = [first.body, ...(await everyPage(first.next))];
+    expect(pages.map((page) => page.map(({ title }) => title).join(""))).toEqual(["/d/c", "/b/a"]);
+  });
+
+  test("gives an empty body as empty", async () => {
+    const id = await post(server, "team/elsewhere", "");
+    expect((await api(`/api/v1/events/${id}`)).body.body).toEqual({ text: "", encoding: "utf8", truncated: false });
+    const raw = await server.api(`/api/v1/events/${id}/body`);
+    expect([raw.status, await raw.text()]).toEqual([200, ""]);
   });
 
   test("gives binary and long bodies exactly, and never as a page", async () => {

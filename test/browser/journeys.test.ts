@@ -1,4 +1,6 @@
+import { exec } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { promisify } from "node:util";
 import { beforeAll, expect, test } from "vitest";
 import { parse } from "yaml";
 import { forward, openHook, post, settled } from "../admin/fixture.js";
@@ -20,7 +22,10 @@ beforeAll(async () => {
     openHook(name),
     forward(`${name}-out`, name, receiver.url),
   ]);
-  const large = forward("large-orders", "orders", receiver.url, { filter: "body.total > 1000" });
+  const large = forward("large-orders", "orders", receiver.url, {
+    filter: "body.total > 1000",
+    payload: { template: { account: BigInt(BIG) } },
+  });
   const bins = ["uploads", "mail", "hostile"].map((alias) => captureToken(alias, { alias }));
   server = await spawnHookwright({ manifests: [...pairs, large, ...bins], flags: MAIL_FLAGS });
   for (const { metadata } of bins) await server.ready("CaptureToken", metadata.name);
@@ -99,6 +104,11 @@ test("sees a live event fail, learns why, and replays it to success", async () =
     .toMatch(new RegExp(`^curl .*${receiver.url}.*webhook-id.*"id":${BIG}`, "s"));
 
   receiver.answer(200);
+  const sent = receiver.requests.at(-1);
+  await promisify(exec)(await clipboardOf(page), { env: { PATH: process.env.PATH } });
+  const copied = receiver.requests.at(-1);
+  expect(copied.headers.accept, "from curl").toBe("*/*");
+  expect([copied.body, copied.headers["webhook-signature"]]).toEqual([sent.body, sent.headers["webhook-signature"]]);
   await page.getByRole("button", { name: "Replay" }).click();
   await page.getByText("Replayed delivery").waitFor();
   await page.getByText("Succeeded").waitFor();
@@ -131,10 +141,19 @@ test("filters by state, type and id, in the URL, and replays all that failed", a
   receiver.answer(200);
   await page.goto(`${server.adminUrl}/#/deliveries?time=1h`);
   await page.getByRole("button", { name: "Replay many" }).click();
-  await page.getByRole("dialog").getByRole("combobox").selectOption("default/bulk-out");
+  await page.getByRole("dialog").getByRole("combobox", { name: "Subscription" }).selectOption("default/bulk-out");
   await page.getByRole("dialog").getByRole("button", { name: "Replay" }).click();
   await page.getByText("Queued 2 deliveries.").waitFor();
   await settled(server, "bulk-out", "succeeded", 3);
+
+  const dialog = page.getByRole("dialog");
+  await dialog.getByLabel("Stored events").check();
+  await dialog.getByRole("combobox", { name: "Time" }).selectOption("Any time");
+  await expect.poll(() => dialog.getByLabel("Failed deliveries").isChecked()).toBe(true);
+  await dialog.getByRole("combobox", { name: "Time" }).selectOption("Last 7 days");
+  await dialog.getByLabel("Stored events").check();
+  await dialog.getByRole("button", { name: "Replay" }).click();
+  await settled(server, "bulk-out", "succeeded", 6);
 });
 
 test("tries a filter and a template, and copies the YAML", async () => {
@@ -157,6 +176,24 @@ test("tries a filter and a template, and copies the YAML", async () => {
     });
 });
 
+test("opens a Subscription in the playground, with its template's integers exact", async () => {
+  await post(server, "orders", { type: "order.shipped", total: 7 });
+  const { page } = await signedIn("/subscriptions/default/large-orders");
+  await page.getByRole("main").getByRole("link", { name: "Playground" }).click();
+  await page.getByText(`"account": ${BIG}`).waitFor();
+});
+
+test("lists a token made through the API, and inspects it", async () => {
+  const made = await fetch(`${server.publicUrl}/token`, { method: "POST", headers: { "api-key": server.apiKey } });
+  const { uuid } = await made.json();
+  const { page } = await signedIn("/capturetokens");
+  await page.getByRole("link", { name: uuid }).click();
+  await page.getByText("Waiting for the first request").waitFor();
+  await sendMail(server, uuid, { subject: "Welcome", html: "<h1>Confirm your address</h1>" });
+  await page.getByRole("link", { name: /Welcome/ }).click();
+  await page.frameLocator("iframe").getByText("Confirm your address").waitFor();
+});
+
 test("inspects an upload as it arrives, and downloads its file", async () => {
   const { page } = await signedIn("/capturetokens/default/uploads");
   await page.getByText("Waiting for the first request").waitFor();
@@ -172,17 +209,21 @@ test("inspects an upload as it arrives, and downloads its file", async () => {
   expect([download.suggestedFilename(), readFileSync(await download.path())]).toEqual(["photo.png", bytes]);
 });
 
-test("shows an email with its styles, and lets it run and load nothing", async () => {
+test("shows an email with its styles and its own images, and lets it run and load nothing", async () => {
   const watcher = await startReceiver();
+  const logo = '<svg xmlns="http://www.w3.org/2000/svg" width="17" height="5"/>';
   const html = `<meta http-equiv="refresh" content="0;url=${watcher.url}/refresh">
     <link rel="stylesheet" href="${watcher.url}/style.css"><script>document.write("RAN")</script>
     <h1 style="color: rgb(200, 0, 0); background: url(${watcher.url}/back.png)">Your invoice</h1>
     <img src="${watcher.url}/pixel.png" onerror="document.write('RAN')"><iframe src="${watcher.url}/frame"></iframe>
-    <a href="${watcher.url}/click">Pay now</a>`;
+    <img alt="Logo" src="cid:logo@shop.example"><a href="${watcher.url}/click">Pay now</a>`;
   await sendMail(server, "mail", {
     subject: "Invoice 17",
     html,
-    attachments: [{ filename: "17.txt", content: "due" }],
+    attachments: [
+      { filename: "17.txt", content: "due" },
+      { filename: "logo.svg", cid: "logo@shop.example", content: logo },
+    ],
   });
   const { page, faults } = await signedIn("/capturetokens/default/mail");
   await page.getByTitle("Download 17.txt").waitFor();
@@ -190,6 +231,7 @@ test("shows an email with its styles, and lets it run and load nothing", async (
   const frame = page.frameLocator("iframe");
   const heading = frame.getByRole("heading", { name: "Your invoice" });
   expect(await heading.evaluate((node) => getComputedStyle(node).color)).toBe("rgb(200, 0, 0)");
+  await expect.poll(() => frame.getByAltText("Logo").evaluate((node) => node.naturalWidth)).toBe(17);
   await frame.getByText("Pay now").click();
   await page.frames()[1].waitForLoadState("load");
   expect(await frame.locator("body").innerText()).not.toContain("RAN");

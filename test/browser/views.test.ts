@@ -17,6 +17,8 @@ beforeAll(async () => {
   const { server, failed, announced } = scene;
   const [entry] = await server.json(`${server.path("Webhook", "acme")}/deliveries`);
   const [mail, json, upload] = await server.json(`${server.path("CaptureToken", "debug")}/requests`);
+  const headers = { "api-key": server.apiKey };
+  const { uuid } = await (await fetch(`${server.publicUrl}/token`, { method: "POST", headers })).json();
   const trial = new URLSearchParams({
     event: announced.guid,
     filter: "!body.release.prerelease",
@@ -35,7 +37,8 @@ beforeAll(async () => {
     ["webhook-log", "/webhooks/default/acme?tab=log", "Older"],
     ["webhook-log-entry", `/webhooks/default/acme/${entry.id}`, "Copy as curl"],
     ["webhook-spec", "/webhooks/default/releases", '"channelId"'],
-    ["bins", "/capturetokens", "Requests"],
+    ["bins", "/capturetokens", uuid],
+    ["token", `/tokens/${uuid}`, "Waiting for the first request"],
     ["bin-json", `/capturetokens/default/debug/${json.id}`, "3804004623172239366"],
     ["bin-upload", `/capturetokens/default/debug/${upload.id}`, "report.csv"],
     ["bin-mail", `/capturetokens/default/debug/${mail.id}`, "invoice.txt"],

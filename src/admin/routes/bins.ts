@@ -1,51 +1,56 @@
-import { Problem } from "../../core/problem.js";
+import type { BinPlace } from "../bin-places.js";
 import type { AdminContext, Api } from "../context.js";
 import { download, downloadSchema } from "../download.js";
 import { findBin, findRequest } from "../lookup.js";
-import { linked, pageRequest } from "../paging.js";
-import { routeOf } from "../paths.js";
+import { linked, numericCursor, pageRequest } from "../paging.js";
 import { type RequestItem, requestDetail, requestItem } from "../schemas/bins.js";
-import { arrayOf, fields, optional, pageQuery, resourceIdParams, resourceParams, term } from "../schemas/common.js";
+import { arrayOf, fields, idParams, optional, pageQuery, term } from "../schemas/common.js";
 import { requestDetailView, requestView } from "../views/bins.js";
 
 const tags = ["Captured requests"];
 
-export function binRoutes(api: Api, context: AdminContext): void {
+export function binRoutes(api: Api, context: AdminContext, place: BinPlace): void {
+  const requestParams = fields({ ...place.params, ...idParams.properties });
   const { reader } = context.capture;
+  const { requests } = context.store.bins;
 
   api.get(
-    routeOf("CaptureToken", "/requests"),
+    `${place.route}/requests`,
     {
       schema: {
-        operationId: "listRequests",
-        summary: "What a CaptureToken holds",
+        operationId: `listRequests${place.suffix}`,
+        summary: "What a bin holds",
         tags,
-        params: resourceParams,
+        params: fields(place.params),
         querystring: fields({ ...pageQuery, query: optional(term("A search, as at `/token`.", 1000)) }),
         response: { 200: arrayOf("Requests and emails, newest first.", requestItem) },
       },
     },
     async ({ params, query }, reply) => {
       const bin = await findBin(context, params);
-      const { limit, cursor = "1" } = pageRequest(query);
-      if (!/^[1-9]\d{0,5}$/.test(cursor)) throw new Problem("InvalidCursor", "Take the cursor from the Link header.");
-      const wanted = { sorting: "newest", page: cursor, per_page: `${limit}`, query: query.query };
-      const { summaries, total, page } = await reader.page(bin, wanted);
+      const { limit, cursor } = pageRequest(query);
+      // The cursor is a place in the bin, since a page's number moves with each request that arrives.
+      const lastSorting = cursor === undefined ? bin.lastSorting : numericCursor(cursor) - 1;
+      const wanted = { sorting: "newest", per_page: `${limit}`, query: query.query };
+      const { summaries, total } = await reader.page({ ...bin, lastSorting }, wanted);
       const items: RequestItem[] = [];
-      for await (const request of context.store.bins.requests.read(bin.uuid, summaries, { bodies: false }))
+      for await (const request of requests.read(bin.uuid, summaries, { bodies: false }))
         items.push(requestView(request));
-      return linked(reply, { items, next: page * limit < total ? `${page + 1}` : undefined });
+      const last = total > limit ? summaries[limit - 1]?.sorting : undefined;
+      const older =
+        last === undefined ? [] : await requests.list(bin.uuid, { to: last - 1, order: "newest", limit: 1 });
+      return linked(reply, { items, next: older.length > 0 ? `${last}` : undefined });
     },
   );
 
   api.get(
-    routeOf("CaptureToken", "/requests/:id"),
+    `${place.route}/requests/:id`,
     {
       schema: {
-        operationId: "getRequest",
+        operationId: `getRequest${place.suffix}`,
         summary: "A captured request or email, by its uuid or as `latest`",
         tags,
-        params: resourceIdParams,
+        params: requestParams,
         response: { 200: requestDetail },
       },
     },
@@ -53,21 +58,27 @@ export function binRoutes(api: Api, context: AdminContext): void {
   );
 
   api.get(
-    routeOf("CaptureToken", "/requests/:id/body"),
+    `${place.route}/requests/:id/body`,
     {
-      schema: { operationId: "getRequestBody", summary: "Its body", tags, params: resourceIdParams, ...downloadSchema },
+      schema: {
+        operationId: `getRequestBody${place.suffix}`,
+        summary: "Its body",
+        tags,
+        params: requestParams,
+        ...downloadSchema,
+      },
     },
     async ({ params }, reply) => download(reply, (await findRequest(context, params)).body),
   );
 
   api.get(
-    routeOf("CaptureToken", "/requests/:id/files/:file"),
+    `${place.route}/requests/:id/files/:file`,
     {
       schema: {
-        operationId: "getRequestFile",
+        operationId: `getRequestFile${place.suffix}`,
         summary: "An upload or an attachment",
         tags,
-        params: fields({ ...resourceIdParams.properties, file: term("The file's id.") }),
+        params: fields({ ...requestParams.properties, file: term("The file's id.") }),
         ...downloadSchema,
       },
     },

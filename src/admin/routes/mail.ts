@@ -1,11 +1,12 @@
 import { Problem } from "../../core/problem.js";
 import type { Access } from "../access.js";
+import type { BinPlace } from "../bin-places.js";
 import type { AdminContext, Api } from "../context.js";
 import { notFound } from "../errors.js";
-import { findRequest } from "../lookup.js";
-import { resourcePath, routeOf } from "../paths.js";
+import { type BinName, findRequest } from "../lookup.js";
+import { mailPage } from "../mail-page.js";
 import { mailTicket } from "../schemas/bins.js";
-import { fields, resourceIdParams, string, term } from "../schemas/common.js";
+import { fields, idParams, string, term } from "../schemas/common.js";
 
 const tags = ["Captured requests"];
 
@@ -17,24 +18,20 @@ const MAIL_HEADERS = {
   "x-dns-prefetch-control": "off",
 };
 
-/** No policy stops `<link rel="preconnect">`, also from a nested frame. Links open in a new window, which the sandbox denies. */
-function disarmed(html: string): string {
-  return `<!doctype html><base target="_blank">${html.replace(/<(?=link|i?frame|base|meta|object|embed)/gi, "<x-")}`;
+function subjectOf({ namespace, name, id }: BinName & { id: string }): string {
+  return JSON.stringify([namespace, name, id]);
 }
 
-function subjectOf({ namespace, name, id }: { namespace: string; name: string; id: string }): string {
-  return resourcePath({ kind: "CaptureToken", namespace, name }, id);
-}
-
-export function mailRoutes(api: Api, context: AdminContext, access: Access): void {
+export function mailRoutes(api: Api, context: AdminContext, access: Access, place: BinPlace): void {
+  const requestParams = fields({ ...place.params, ...idParams.properties });
   api.post(
-    routeOf("CaptureToken", "/requests/:id/tickets"),
+    `${place.route}/requests/:id/tickets`,
     {
       schema: {
-        operationId: "issueMailTicket",
+        operationId: `issueMailTicket${place.suffix}`,
         summary: "A ticket with which a frame can load an email's HTML",
         tags,
-        params: resourceIdParams,
+        params: requestParams,
         response: { 200: mailTicket },
       },
     },
@@ -42,14 +39,14 @@ export function mailRoutes(api: Api, context: AdminContext, access: Access): voi
   );
 
   api.get(
-    routeOf("CaptureToken", "/requests/:id/html"),
+    `${place.route}/requests/:id/html`,
     {
       config: { access: "anyone" },
       schema: {
-        operationId: "getMailHtml",
+        operationId: `getMailHtml${place.suffix}`,
         summary: "An email's HTML, sandboxed and with nothing loaded from outside",
         tags,
-        params: resourceIdParams,
+        params: requestParams,
         querystring: fields({ ticket: term("From `tickets`.") }),
         produces: "text/html",
         response: { 200: string("The page.") },
@@ -58,9 +55,10 @@ export function mailRoutes(api: Api, context: AdminContext, access: Access): voi
     async ({ params, query }, reply) => {
       if (!access.isTicketFor(subjectOf(params), query.ticket))
         throw new Problem("Unauthorized", "The ticket has expired, or is for something else. Ask for another.");
-      const html = (await findRequest(context, params)).details.email?.html;
+      const { details, body } = await findRequest(context, params);
+      const html = details.email?.html;
       if (!html) throw notFound("This is not an email with an HTML part.");
-      return reply.headers(MAIL_HEADERS).send(disarmed(html));
+      return reply.headers(MAIL_HEADERS).send(await mailPage(html, body));
     },
   );
 }

@@ -2,6 +2,7 @@ import { KINDS } from "../../resources/kinds.js";
 import type { AdminContext, Api } from "../context.js";
 import { TRAFFIC_STEPS } from "../limits.js";
 import { findResource, requireLoaded } from "../lookup.js";
+import { manifestYaml } from "../manifest-yaml.js";
 import { routeOf } from "../paths.js";
 import { fields, oneOf, optional, resourceParams, term } from "../schemas/common.js";
 import { connections, overview, traffic } from "../schemas/overview.js";
@@ -47,7 +48,9 @@ export function overviewRoutes(api: Api, { origin, routes, store, hooks, clock }
         // A missing credential or a store that is down shows elsewhere, and here only means that there is no log to read.
         const log = resource.kind === "Webhook" && (await hooks.logOf(resource).catch(() => undefined));
         const subscriptions = subscriptionsAround(resource, routes);
-        return { node: flowNodeView(resource, routes), subscriptions, provider_log: Boolean(log) };
+        const written = resource.kind === "Subscription" ? resource.spec.payload?.template : undefined;
+        const template = written === undefined ? null : manifestYaml(written);
+        return { node: flowNodeView(resource, routes), subscriptions, provider_log: Boolean(log), template };
       },
     );
   }

@@ -5,8 +5,8 @@ import { sleep } from "../../core/clock.js";
 import { messageOf } from "../../core/problem.js";
 import { redactUrls } from "../../core/redact.js";
 import { keyOf } from "../../resources/resource.js";
+import { tokenParams } from "../bin-places.js";
 import type { AdminContext, Api } from "../context.js";
-import { notFound } from "../errors.js";
 import { findBin, findResource } from "../lookup.js";
 import { routeOf } from "../paths.js";
 import { fields, optional, resourceParams, term } from "../schemas/common.js";
@@ -75,17 +75,12 @@ export function streamRoutes(api: Api, context: AdminContext): void {
     {
       schema: {
         ...streamSchema,
-        params: fields({ name: term("The token's uuid or alias.") }),
+        params: tokenParams,
         operationId: "streamToken",
         summary: "Requests as they come, to any token",
       },
     },
-    async ({ params, query }, reply) => {
-      const bin = await store.bins.find(params.name);
-      if (!bin)
-        throw notFound(`No token has the uuid or alias "${params.name}". \`hookwright get -A\` lists resources.`);
-      return start(binFeed(store, bin), query.cursor, reply);
-    },
+    async ({ params, query }, reply) => start(binFeed(store, await findBin(context, params)), query.cursor, reply),
   );
 }
 

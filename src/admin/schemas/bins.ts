@@ -51,6 +51,19 @@ export const mailTicket = fields(
   { description: "A ticket." },
 );
 
+export const token = fields(
+  {
+    uuid: string("Its id."),
+    alias: nullable(string("Its other name.")),
+    url: string("Where it takes requests."),
+    email: nullable(string("Where it takes email, if this server does.")),
+    requests: count("How many it holds."),
+    expires_at: nullable(time("When it expires, unless a request comes first.")),
+  },
+  { title: "Token", description: "A bin." },
+);
+
+export type Token = Static<typeof token>;
 export type RequestItem = Static<typeof requestItem>;
 export type RequestDetail = Static<typeof requestDetail>;
 export type MailTicket = Static<typeof mailTicket>;

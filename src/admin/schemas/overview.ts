@@ -38,6 +38,7 @@ export const connections = fields(
     node: flowNode,
     subscriptions: arrayOf("Those that read from it or send to it.", resourceRef),
     provider_log: boolean("Whether its provider can be asked for its log and for a ping."),
+    template: nullable(string("A Subscription's `payload.template` as YAML, which `trials` takes.")),
   },
   { title: "Connections", description: "One resource's place in the flow." },
 );

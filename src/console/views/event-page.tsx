@@ -23,8 +23,9 @@ const REASONS: Record<NonNullable<Verdict["reason"]>, [Tone, string]> = {
 };
 
 export function EventPage({ id }: { id: string }): VNode {
-  const query = useQuery<EventDetail>(pathOf(["events", id]), ({ deliveries }) =>
-    deliveries.some(({ state }) => state === "pending") ? LIVE_MS : undefined,
+  const query = useQuery<EventDetail>(pathOf(["events", id]), ({ deliveries, size }) =>
+    // Each look runs every filter on the event, so a large one is looked at less often.
+    deliveries.some(({ state }) => state === "pending") ? LIVE_MS * Math.max(1, size / 2 ** 20) : undefined,
   );
   const actions = query.data && (
     <a class="button" href={link(["playground"], { event: id })}>

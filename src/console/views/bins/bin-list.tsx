@@ -11,6 +11,7 @@ import { healthOf } from "../../health.js";
 import { keyOf, linkTo, pathOf, usePlace } from "../../place.js";
 import { formatCount } from "../../text/format.js";
 import { matchesSearch } from "../overview/lanes.js";
+import { TokenList } from "./token-list.js";
 
 const EXAMPLE = "apiVersion: hookwright.dev/v1\nkind: CaptureToken\nmetadata: {name: debug}\nspec: {alias: debug}";
 
@@ -33,19 +34,20 @@ export function BinList(): VNode {
   );
   return (
     <Page title="Bins" actions={actions}>
-      <Card>
+      <Card title="CaptureTokens">
         <Loaded query={query}>
           {({ nodes }) => {
             const rows = nodes.filter((node) => node.kind === "CaptureToken" && matchesSearch(node, search));
             if (rows.length > 0) return <Table rows={rows} keyOf={keyOf} columns={COLUMNS} />;
             return (
-              <Empty title={search ? "No bin matches" : "No bins yet"} command={EXAMPLE}>
+              <Empty title={search ? "No CaptureToken matches" : "No CaptureTokens yet"} command={EXAMPLE}>
                 A CaptureToken records any request or email sent to it. Add one to your manifests:
               </Empty>
             );
           }}
         </Loaded>
       </Card>
+      {!namespace && <TokenList />}
     </Page>
   );
 }

@@ -1,20 +1,17 @@
 import type { VNode } from "preact";
 import type { RequestDetail } from "../../../admin/schemas/bins.js";
-import type { ResourceRef } from "../../../admin/schemas/common.js";
 import { BodyView, DownloadButton, textBody } from "../../components/code.js";
 import { CopyAsCurl } from "../../components/copy-button.js";
 import { Loaded } from "../../components/loaded.js";
 import { Card } from "../../components/page.js";
 import { Facts, Pairs } from "../../components/pairs.js";
-import { below } from "../../data/api.js";
 import { useQuery } from "../../data/use-query.js";
 import { formatMoment, formatSize } from "../../text/format.js";
 import { MailFrame } from "./mail-frame.js";
 
 const entries = (pairs: RequestDetail["headers"]): [string, string][] => pairs.map(({ name, value }) => [name, value]);
 
-export function RequestPane({ token, id }: { token: ResourceRef; id: string }): VNode {
-  const path = below(token, ["requests", id]);
+export function RequestPane({ path }: { path: string }): VNode {
   const query = useQuery<RequestDetail>(path);
   const { method, url, headers = [], body = null, email } = query.data ?? {};
   const curl = method && url && <CopyAsCurl method={method} url={url} headers={entries(headers)} body={body} />;

@@ -11,7 +11,7 @@ import { useAction } from "../../data/use-action.js";
 import { useQuery } from "../../data/use-query.js";
 import { keyOf, pathOf } from "../../place.js";
 import { counted, formatMoment } from "../../text/format.js";
-import { type TimeRange, useTimeRange } from "./time-filter.js";
+import { TimeFilter, type TimeRange, useTimeRange } from "./time-filter.js";
 
 interface Scope {
   /** Without one, the user chooses among those of the namespace. */
@@ -40,8 +40,8 @@ async function replay(
 
 function describeRange({ since, until }: TimeRange): string {
   const shown = (time: string): string => (Number.isNaN(Date.parse(time)) ? time : formatMoment(time));
-  if (!since && !until) return "Of any time. The list's time filter narrows it, and lets you replay stored events.";
-  return `From ${since ? shown(since) : "the beginning"} to ${until ? shown(until) : "now"}, as the list is filtered.`;
+  if (!since && !until) return "Choose a time to replay stored events, or to narrow the failed ones.";
+  return `From ${since ? shown(since) : "the beginning"} to ${until ? shown(until) : "now"}.`;
 }
 
 export function BulkReplay(scope: Scope): VNode {
@@ -67,7 +67,9 @@ function ReplayDialog({ subscription, namespace, onClose }: Scope & { onClose():
 
   const range = useTimeRange();
   const action = useAction();
-  const [of, setOf] = useState<ReplayRequest["of"]>("failed");
+  const [wanted, setOf] = useState<ReplayRequest["of"]>("failed");
+  // Without a start, it would be every event that is stored.
+  const of = range.since ? wanted : "failed";
   const [chosen, setChosen] = useState<string>();
   const nodes = useQuery<Overview>(subscription ? undefined : pathOf(["overview"], { namespace })).data?.nodes ?? [];
   const candidates = nodes
@@ -104,8 +106,15 @@ function ReplayDialog({ subscription, namespace, onClose }: Scope & { onClose():
           </select>
         </label>
       )}
+      <div class="several-controls">
+        <TimeFilter />
+      </div>
       {choice("failed", "Failed deliveries", "Those that no replay has made up for, of every event type.")}
-      {choice("events", "Stored events", "All that it takes as it is now, also those that it already got.")}
+      {choice(
+        "events",
+        "Stored events",
+        "Every event that the Subscription takes now, even if it was delivered before.",
+      )}
       <p class="muted">{describeRange(range)}</p>
       <Note note={action.note} />
       <div class="actions">

@@ -23,11 +23,13 @@ async function ping(subscription: ResourceRef): Promise<void> {
   location.assign(link(["deliveries", ...(headers.get("location")?.split("/").slice(-1) ?? [])]));
 }
 
-function playgroundLink({ resource: { spec }, node }: Known<Subscription>): string {
-  const { template } = spec.payload ?? {};
-  const text = template === undefined ? undefined : JSON.stringify(template, null, 2);
+function playgroundLink({ resource: { spec }, node, template }: Known<Subscription>): string {
   const [source] = node.sources;
-  return link(["playground"], { source: source && keyOf(source), filter: spec.filter, template: text });
+  return link(["playground"], {
+    source: source && keyOf(source),
+    filter: spec.filter,
+    template: template ?? undefined,
+  });
 }
 
 export function SubscriptionPage({ subscription }: { subscription: ResourceRef }): VNode {
@@ -35,7 +37,7 @@ export function SubscriptionPage({ subscription }: { subscription: ResourceRef }
   const actions = (known: Known<Subscription>): VNode => (
     <>
       <a class="button" href={playgroundLink(known)}>
-        Try it out
+        Playground
       </a>
       <ActionButton action={action} icon="ping" work={() => ping(subscription)}>
         Ping
