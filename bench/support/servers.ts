@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { freePort } from "../../test/support/http-server.js";
 import { toYaml } from "../../test/support/manifests.js";
@@ -55,7 +55,9 @@ export async function startBareRelay(receiverPort: number) {
 
 /** The built command, with its store in `folder` unless the flags say otherwise. Resolves when all is Ready. */
 export async function startHookwright(folder: string, manifests: { kind: string }[], flags: string[] = []) {
-  const [file, port, adminPort] = [join(folder, "main.yaml"), await freePort(), await freePort()];
+  const [file, port, adminPort] = [join(folder, "manifests/main.yaml"), await freePort(), await freePort()];
+  // Apart from the store, or each of its writes would wake the watcher.
+  mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, toYaml(manifests));
   const settings = [
     "--data-dir",

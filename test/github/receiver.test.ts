@@ -182,3 +182,18 @@ describe("summaries", () => {
     );
   });
 });
+
+test("every real payload gets its action, whether or not it has to be parsed for it", () => {
+  const nested = {
+    name: "issues",
+    examples: [{ changes: { action: "no" }, action: "edited" }, { changes: { action: "no" } }],
+  };
+  for (const { name, examples: payloads } of [...examples, nested]) {
+    for (const payload of payloads) {
+      for (const text of [JSON.stringify(payload), JSON.stringify(payload, null, 2)]) {
+        const { type } = inbox.identify(request(text, { "x-github-event": name }), () => payload);
+        expect(type).toBe(payload.action ? `${name}.${payload.action}` : name);
+      }
+    }
+  }
+});

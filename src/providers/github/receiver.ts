@@ -8,6 +8,7 @@ import { eventName, eventType } from "./event-type.js";
 import { samples } from "./samples.js";
 import { summarize } from "./summarize.js";
 
+const LEADING_ACTION = /^\{\s*"action": ?"(\w+)"/;
 const GUID = /^[\x21-\x7e]{1,128}$/;
 
 /** What says which hook sent an event. A GitHub event keeps these when it is passed on. */
@@ -38,10 +39,18 @@ function verify(request: HttpMessage, secrets: readonly string[]): Rejection | u
   };
 }
 
+/** GitHub writes `action` first if at all, so most events get their type without being parsed. */
+function actionOf({ body }: HttpMessage, payload: () => Json): string | undefined {
+  const start = body.toString("latin1", 0, 80);
+  const leading = LEADING_ACTION.exec(start)?.[1];
+  if (leading) return leading;
+  return start.startsWith('{"') && !body.includes('action"') ? undefined : textAt(payload(), "action");
+}
+
 function identify(request: HttpMessage, payload: () => Json): EventIdentity {
   const guid = request.headers["x-github-delivery"];
   return {
-    type: eventType(request.headers["x-github-event"], textAt(payload(), "action")),
+    type: eventType(request.headers["x-github-event"], actionOf(request, payload)),
     ...(guid !== undefined && GUID.test(guid) && { externalId: guid }),
   };
 }
