@@ -1,8 +1,9 @@
-import * as Type from "typebox/type";
+import type * as Type from "typebox/type";
 import { DURATION_PATTERN } from "../core/duration.js";
 import type { Json } from "../core/json.js";
 
-// Builders that keep every schema valid as a CRD: typed, bounded, described, and with no unions.
+// Builders that keep every schema valid as a CRD: typed, bounded, described, and with no unions. They take only
+// their types from TypeBox: to load it would cost every command a tenth of a second, and the server 10 MB.
 
 /** A CEL rule over `self`. The API server and `hookwright validate` both evaluate it. */
 export interface Rule {
@@ -18,7 +19,17 @@ export const HINT = "x-hookwright-hint";
 
 type Options = Record<string, unknown>;
 
-export const optional = Type.Optional;
+const optionalFields = new WeakSet<object>();
+
+export function schemaOf<Schema extends Type.TSchema>(keywords: Options): Schema {
+  return keywords as Schema;
+}
+
+export function optional<Schema extends Type.TSchema>(schema: Schema): Type.TOptional<Schema> {
+  const copy = schemaOf<Type.TOptional<Schema>>({ ...(schema as Options) });
+  optionalFields.add(copy);
+  return copy;
+}
 
 /** A field with a default may be left out of a manifest, and is always there once validated. */
 export function object<Properties extends Type.TProperties>(
@@ -27,20 +38,26 @@ export function object<Properties extends Type.TProperties>(
   options: Options & { rules?: Rule[] } = {},
 ): Type.TObject<Properties> {
   const { rules, ...rest } = options;
-  const schema = Type.Object(properties, { description, additionalProperties: false, ...rest });
-  const names = (schema as { required?: string[] }).required ?? [];
-  const required = names.filter((name) => !("default" in (properties[name] ?? {})));
-  if (required.length > 0) Object.assign(schema, { required });
-  else Reflect.deleteProperty(schema, "required");
-  return rules ? Object.assign(schema, { [RULES]: rules }) : schema;
+  const required = Object.entries(properties)
+    .filter(([, field]) => !optionalFields.has(field) && !("default" in field))
+    .map(([name]) => name);
+  return schemaOf({
+    type: "object",
+    ...(required.length > 0 && { required }),
+    properties,
+    description,
+    additionalProperties: false,
+    ...rest,
+    ...(rules && { [RULES]: rules }),
+  });
 }
 
 export function text(description: string, maxLength: number, options: Options = {}): Type.TString {
-  return Type.String({ description, minLength: 1, maxLength, ...options });
+  return schemaOf({ type: "string", description, minLength: 1, maxLength, ...options });
 }
 
 export function flag(description: string, options: Options = {}): Type.TBoolean {
-  return Type.Boolean({ description, ...options });
+  return schemaOf({ type: "boolean", description, ...options });
 }
 
 export function integer(
@@ -48,7 +65,7 @@ export function integer(
   [minimum, maximum]: [number, number],
   options: Options = {},
 ): Type.TInteger {
-  return Type.Integer({ description, minimum, maximum, ...options });
+  return schemaOf({ type: "integer", description, minimum, maximum, ...options });
 }
 
 export function choice<const Value extends string>(
@@ -57,7 +74,7 @@ export function choice<const Value extends string>(
   options: { default?: NoInfer<Value> } = {},
 ): Type.TUnsafe<Value> {
   const maxLength = Math.max(...values.map((value) => value.length));
-  return Type.Unsafe<Value>({ type: "string", description, enum: values, maxLength, ...options });
+  return schemaOf({ type: "string", description, enum: values, maxLength, ...options });
 }
 
 export function list<Item extends Type.TSchema>(
@@ -65,7 +82,7 @@ export function list<Item extends Type.TSchema>(
   item: Item,
   options: Options & { maxItems: number },
 ): Type.TArray<Item> {
-  return Type.Array(item, { description, ...options });
+  return schemaOf({ type: "array", items: item, description, ...options });
 }
 
 export function map<Value extends Type.TSchema>(
@@ -73,12 +90,12 @@ export function map<Value extends Type.TSchema>(
   value: Value,
   options: Options & { maxProperties: number },
 ): Type.TUnsafe<Record<string, Type.Static<Value>>> {
-  return Type.Unsafe({ type: "object", description, additionalProperties: value, ...options });
+  return schemaOf({ type: "object", description, additionalProperties: value, ...options });
 }
 
 /** Any YAML value, kept as written. */
 export function anyValue<Value = Json>(description: string, options: Options = {}): Type.TUnsafe<Value> {
-  return Type.Unsafe<Value>({ description, "x-kubernetes-preserve-unknown-fields": true, ...options });
+  return schemaOf({ description, "x-kubernetes-preserve-unknown-fields": true, ...options });
 }
 
 export function duration(

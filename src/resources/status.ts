@@ -1,15 +1,21 @@
-import * as Type from "typebox/type";
-import { choice, list, object, optional } from "./fields.js";
+import type * as Type from "typebox/type";
+import { choice, list, object, optional, schemaOf } from "./fields.js";
 
 export const HISTORY_LENGTH = 10;
 
 // Status is ours to write, so its fields are described and not bounded.
-export const statusText = (description: string): Type.TString => Type.String({ description });
-export const statusCount = (description: string): Type.TInteger => Type.Integer({ description, format: "int64" });
-export const statusTime = (description: string): Type.TString => Type.String({ description, format: "date-time" });
+export const statusText = (description: string): Type.TString => schemaOf({ type: "string", description });
+export const statusCount = (description: string): Type.TInteger =>
+  schemaOf({ type: "integer", description, format: "int64" });
+export const statusTime = (description: string): Type.TString =>
+  schemaOf({ type: "string", description, format: "date-time" });
 
 const condition = object("One aspect of the resource's state.", {
-  type: Type.String({ description: "`Ready`, `Reconciling`, `Stalled`, or one of the kind's own.", maxLength: 64 }),
+  type: schemaOf<Type.TString>({
+    type: "string",
+    description: "`Ready`, `Reconciling`, `Stalled`, or one of the kind's own.",
+    maxLength: 64,
+  }),
   status: choice("Whether it holds.", ["True", "False", "Unknown"]),
   reason: statusText("The cause, as one CamelCase word."),
   message: statusText("The cause, and what to do."),
