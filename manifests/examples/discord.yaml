@@ -18,33 +18,33 @@ spec:
   discord:
     channelId: "199737254929760256"
     name: Widgets
-    credentialsRef: {name: discord}
+    credentialsRef: { name: discord }
 ---
 apiVersion: hookwright.dev/v1
 kind: Subscription
 metadata:
   name: widgets-releases
 spec:
-  sources: [{webhook: widgets}]
+  sources: [{ webhook: widgets }]
   events: [release.published]
   payload:
     template:
       content: "<@&199737254929760300> $(body.repository.name) $(body.release.tag_name) is out"
       # Only this role is pinged, whatever the release is called.
-      allowed_mentions: {roles: ["199737254929760300"]}
+      allowed_mentions: { roles: ["199737254929760300"] }
       embeds:
         - title: $(body.release.name)
           url: $(body.release.html_url)
           description: $(body.release.body)
   destination:
-    discord: {webhook: widgets-channel}
+    discord: { webhook: widgets-channel }
 ---
 apiVersion: hookwright.dev/v1
 kind: Subscription
 metadata:
   name: widgets-pull-requests
 spec:
-  sources: [{webhook: widgets}]
+  sources: [{ webhook: widgets }]
   events: [pull_request]
   destination:
     discord:

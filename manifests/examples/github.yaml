@@ -12,7 +12,7 @@ spec:
   github:
     org: acme
     events: [push, pull_request, release]
-    credentialsRef: {name: github}
+    credentialsRef: { name: github }
 ---
 # Pushes to the default branch go to a receiver that was written for GitHub.
 apiVersion: hookwright.dev/v1
@@ -20,13 +20,13 @@ kind: Subscription
 metadata:
   name: deploy-on-push
 spec:
-  sources: [{webhook: acme-events}]
+  sources: [{ webhook: acme-events }]
   events: [push]
   filter: body.ref == "refs/heads/" + body.repository.default_branch
   destination:
     http:
       url: https://deploy.example.com/github
-      signing: {style: github}
+      signing: { style: github }
 ---
 # A repository's hook that points elsewhere. Hookwright keeps it as declared, and has GitHub redeliver what fails.
 apiVersion: hookwright.dev/v1
@@ -38,5 +38,5 @@ spec:
     repo: acme/widgets
     url: https://ci.example.com/github-webhook/
     events: [push, pull_request]
-    credentialsRef: {name: github}
-  secretRef: {name: ci, key: webhook-secret}
+    credentialsRef: { name: github }
+  secretRef: { name: ci, key: webhook-secret }

@@ -8,9 +8,9 @@ metadata:
 spec:
   huggingface:
     watched:
-      - {type: org, name: acme}
+      - { type: org, name: acme }
     domains: [repo, discussion]
-    credentialsRef: {name: huggingface}
+    credentialsRef: { name: huggingface }
 ---
 # Needs a Secret "slack" with `url`: a Slack incoming webhook.
 apiVersion: hookwright.dev/v1
@@ -25,8 +25,8 @@ spec:
     preset: slack
   destination:
     http:
-      urlRef: {name: slack, key: url}
-      signing: {style: none}
+      urlRef: { name: slack, key: url }
+      signing: { style: none }
 ---
 # A receiver that was written for the Hub works unchanged, at the Hub's own pace.
 apiVersion: hookwright.dev/v1
@@ -38,8 +38,8 @@ spec:
     - webhook: hub
   events: [repo.content]
   filter: body.repo.type == "dataset"
-  rateLimit: {count: 1000, per: 24h}
+  rateLimit: { count: 1000, per: 24h }
   destination:
     http:
       url: https://retrain.example.com/webhook
-      signing: {style: huggingface}
+      signing: { style: huggingface }

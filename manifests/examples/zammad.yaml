@@ -11,8 +11,8 @@ spec:
     triggers:
       - name: New tickets to Hookwright
         condition:
-          ticket.action: {operator: is, value: create}
-    credentialsRef: {name: zammad}
+          ticket.action: { operator: is, value: create }
+    credentialsRef: { name: zammad }
 ---
 # Needs a Secret "teams" with `url`: a Teams workflow's webhook.
 apiVersion: hookwright.dev/v1
@@ -27,8 +27,8 @@ spec:
     preset: teams
   destination:
     http:
-      urlRef: {name: teams, key: url}
-      signing: {style: none}
+      urlRef: { name: teams, key: url }
+      signing: { style: none }
 ---
 # Passes tickets on as Zammad would, in order, without the user attributes that Zammad itself leaves out.
 apiVersion: hookwright.dev/v1
@@ -52,4 +52,4 @@ spec:
   destination:
     http:
       url: https://archive.example.com/zammad
-      signing: {style: zammad}
+      signing: { style: zammad }
