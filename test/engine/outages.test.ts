@@ -79,7 +79,8 @@ const withSmallDisk = (folder: string) => [
 
 const canMount = spawnSync("env", [...withSmallDisk(temporaryFolder()), "true"]).status === 0;
 
-test.runIf(canMount)("a disk that fills gives 503s until retention has made room", async () => {
+// A developer's machine may forbid that. In CI it is a failure.
+test.runIf(canMount || process.env.CI)("a disk that fills gives 503s until retention has made room", async () => {
   const dataDir = temporaryFolder();
   const flags = ["--data-dir", dataDir, "--retention", "1s"];
   const { server, receiver, accepted, send } = await start({ wrapper: withSmallDisk(dataDir), flags });
@@ -92,8 +93,9 @@ test.runIf(canMount)("a disk that fills gives 503s until retention has made room
 
   await suspend(false);
   await expectAllArrive(receiver, accepted);
+  // Retention passes through the log, so free space can cross the reserve more than once on its way up.
+  await expect.poll(() => send(padding), { interval: 200 }).toBe(202);
   await expect.poll(() => metricsOf(server)).toContain("hookwright_store_up 1");
-  expect(await send(padding)).toBe(202);
 });
 
 test("a PostgreSQL restart gives 503s, then recovery with no help", async () => {
