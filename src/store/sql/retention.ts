@@ -6,6 +6,7 @@ import { messageOf } from "../../core/problem.js";
 import { ROWS_PER_STEP, TRAFFIC_KEPT_MS } from "../limits.js";
 import type { Backend } from "./backend.js";
 import { withinStep } from "./event-rows.js";
+import { RetentionWalk, type Stride } from "./retention-walk.js";
 import { ATTEMPT_SLOTS } from "./tables.js";
 
 const LONGEST_INTERVAL_MS = 60_000;
@@ -22,6 +23,7 @@ interface Parts {
 export class Retention {
   readonly #parts: Parts;
   readonly #stop = new AbortController();
+  readonly #walks = { deliveries: new RetentionWalk(), events: new RetentionWalk() };
   readonly #running: Promise<void>;
 
   constructor(parts: Parts) {
@@ -51,8 +53,8 @@ export class Retention {
 
   async #pass(now: number): Promise<void> {
     const cutoff = now - this.#parts.retentionMs;
-    await this.#walk((after) => this.#dropDeliveries(after, cutoff));
-    await this.#walk((after) => this.#dropEvents(after, cutoff));
+    await this.#repeat(this.#walks.deliveries.pass((after) => this.#dropDeliveries(after, cutoff)));
+    await this.#repeat(this.#walks.events.pass((after) => this.#dropEvents(after, cutoff)));
     await this.#dropBefore("seen", ["source", "external_key"], "expires_at", now);
     await this.#dropBefore("records", ["collection", "key"], "expires_at", now);
     await this.#dropBefore("refusals", ["source", "id"], "time", cutoff);
@@ -64,17 +66,8 @@ export class Retention {
     while (!this.#stop.signal.aborted && (await step())) await pause(1);
   }
 
-  /** Each step gives the `seq` to go on from, which lets it pass over what must be kept. */
-  #walk(step: (after: number) => Promise<number | undefined>): Promise<void> {
-    let after: number | undefined = 0;
-    return this.#repeat(async () => {
-      after = await step(after ?? 0);
-      return after !== undefined;
-    });
-  }
-
   /** A delivery is kept for the whole period after it finished, so that a late failure can still be replayed. */
-  async #dropDeliveries(after: number, cutoff: number): Promise<number | undefined> {
+  async #dropDeliveries(after: number, cutoff: number): Promise<Stride | undefined> {
     const { db } = this.#parts.backend;
     const oldest = db.selectFrom("deliveries").select(["seq", "state", "created_at", "updated_at"]);
     const rows = await oldest.where("seq", ">", after).orderBy("seq").limit(ROWS_PER_STEP).execute();
@@ -90,10 +83,13 @@ export class Retention {
         await transaction.deleteFrom("deliveries").where("seq", "in", seqs).execute();
       });
     }
-    return rows.some((row) => row.created_at < cutoff) ? rows.at(-1)?.seq : undefined;
+    return strideOver(
+      rows.filter((row) => row.created_at < cutoff),
+      seqs,
+    );
   }
 
-  async #dropEvents(after: number, cutoff: number): Promise<number | undefined> {
+  async #dropEvents(after: number, cutoff: number): Promise<Stride | undefined> {
     const { db } = this.#parts.backend;
     const unused = sql<boolean>`not exists (select 1 from deliveries where deliveries.event_id = events.id)`;
     const oldest = db.selectFrom("events").select(["seq", "size", "received_at", unused.as("unused")]);
@@ -102,7 +98,7 @@ export class Retention {
     const seqs = old.filter((row) => row.unused).map((row) => row.seq);
     // Tested again, since a replay may have come in between.
     if (seqs.length > 0) await db.deleteFrom("events").where("seq", "in", seqs).where(unused).execute();
-    return old.length > 0 ? rows.at(-1)?.seq : undefined;
+    return strideOver(old, seqs);
   }
 
   #dropBefore(name: string, primaryKey: string[], column: string, time: number): Promise<void> {
@@ -115,4 +111,9 @@ export class Retention {
       return Number(numAffectedRows) === ROWS_PER_STEP;
     });
   }
+}
+
+function strideOver(old: readonly { seq: number }[], removed: readonly number[]): Stride | undefined {
+  const last = old.at(-1)?.seq;
+  return last === undefined ? undefined : { last, removed: removed.length > 0 };
 }
