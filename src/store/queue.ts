@@ -71,7 +71,7 @@ export interface Claim {
   /** Over all replicas. */
   concurrency: number;
   leaseMs: number;
-  /** A slot counts from the answer, or from `graceMs` after the claim if that is sooner. */
+  /** A slot counts from the answer, or from `graceMs` after the claim if it had been sent but not answered by then. */
   rate?: { count: number; perMs: number; graceMs: number };
 }
 

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { newId } from "../../src/core/ids.js";
+import { SORTED_QUEUE_ROWS } from "../../src/store/limits.js";
 import { openTestStore, STORES } from "../support/stores.js";
 import { TestClock } from "../support/test-clock.js";
 import { accept, anEvent, claim, idsOf, SOURCE, SUBSCRIPTION, settle, times } from "./exchanges.js";
@@ -65,6 +66,20 @@ describe.each(STORES)("history on $name", ({ fresh }) => {
       { subscription: "Subscription/default-2/x", pending: 5, oldestCreatedAt: 1000 },
       { subscription: SUBSCRIPTION, pending: 3, oldestCreatedAt: 3000 },
     ]);
+  });
+
+  test("a long backlog is listed across Subscriptions as a short one is", async () => {
+    const store = await open();
+    const to = [SUBSCRIPTION, ...times(9, (n) => `Subscription/default/other-${n}`)];
+    const events = times(SORTED_QUEUE_ROWS / to.length + 1, () => anEvent());
+    const { ids } = await accept(store, events, { to });
+    const { ids: finished } = await accept(store, [anEvent()]);
+    await settle(store, (await claim(store)).taken.slice(-1), "succeeded");
+    const pending = async (query: object) =>
+      idsOf((await store.deliveries.list({ state: "pending", limit: 20, ...query })).items);
+    expect(await pending({})).toEqual(ids.slice(-20).reverse());
+    expect(await pending({ eventId: events[0].id })).toEqual(ids.slice(0, to.length).reverse());
+    expect(await store.deliveries.get(finished[0])).toMatchObject({ state: "succeeded" });
   });
 
   test("following starts at now, and activity names what changed", async () => {

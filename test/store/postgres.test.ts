@@ -5,7 +5,7 @@ import { cleanUpLater } from "../support/cleanup.js";
 import { freePort } from "../support/http-server.js";
 import { POSTGRES_PASSWORD, queryPostgres } from "../support/postgres.js";
 import { openTestStore, POSTGRES, sharedPostgres } from "../support/stores.js";
-import { accept, anEvent, claim, idsOf, SOURCE, SUBSCRIPTION, settle, times } from "./exchanges.js";
+import { accept, anEvent, claim, exchange, idsOf, SOURCE, SUBSCRIPTION, settle, times } from "./exchanges.js";
 
 async function openPair() {
   const { location } = await POSTGRES.fresh();
@@ -37,6 +37,21 @@ async function startLink(databaseUrl: string) {
     if (silent) for (const socket of sockets) socket.unpipe().resume();
   };
   return { databaseUrl: url.href, cut };
+}
+
+/** From all tables and indexes, once the statistics have caught up with the number of events stored. */
+async function rowsRead(databaseUrl: string, events: number) {
+  const read = async () => {
+    const [row] = await queryPostgres(
+      databaseUrl,
+      `select
+      (select sum(n_tup_ins) from pg_stat_user_tables where relname = 'events')::int as events,
+      (select sum(seq_tup_read) from pg_stat_user_tables)::int + (select sum(idx_tup_read) from pg_stat_user_indexes)::int as rows`,
+    );
+    return row;
+  };
+  await expect.poll(read).toMatchObject({ events });
+  return (await read()).rows;
 }
 
 test("replicas that start together hear of each other's records, activity and arrivals", async () => {
@@ -158,15 +173,19 @@ test("plans made on an empty queue read no more once there is a backlog", async 
     );
   for (let round = 0; round < 20; round++) await cycle();
   await store.close();
-  const read = async () => {
-    const [row] = await queryPostgres(
-      location.databaseUrl,
-      `select
-      (select sum(n_tup_ins) from pg_stat_user_tables where relname = 'events')::int as events,
-      (select sum(seq_tup_read) from pg_stat_user_tables)::int + (select sum(idx_tup_read) from pg_stat_user_indexes)::int as rows`,
-    );
-    return row;
-  };
-  await expect.poll(read).toMatchObject({ events: 3105 });
-  expect((await read()).rows).toBeLessThan(10_000);
+  expect(await rowsRead(location.databaseUrl, 3105)).toBeLessThan(10_000);
+});
+
+test("looking for a probe reads little of a backlog that waits behind its keys", async () => {
+  const { location } = await POSTGRES.fresh();
+  const store = await openTestStore(location);
+  const events = times(3000, () => anEvent());
+  await accept(store, events, { orderKey: () => "one" });
+  await settle(store, (await claim(store)).taken, "pending", { dueAt: Date.now() + 3_600_000 });
+  const hold = { state: "circuitOpen", basis: "1", message: "down", since: 1, probes: 1, probeAt: 1 } as const;
+  await exchange(store, { gates: [{ subscription: SUBSCRIPTION, hold }] });
+  for (let round = 0; round < 20; round++) expect((await claim(store)).taken).toEqual([]);
+  await accept(store, [anEvent()]);
+  await store.close();
+  expect(await rowsRead(location.databaseUrl, 3001)).toBeLessThan(15_000);
 });

@@ -115,6 +115,15 @@ describe.each(STORES)("the queue on $name", ({ fresh }) => {
     expect((await send(99_000)).taken).toHaveLength(3);
   });
 
+  test("a request that a slow store kept from starting in time still has a whole window to itself", async () => {
+    const store = await open();
+    const now = Date.now();
+    await accept(store, [anEvent({ receivedAt: now }), anEvent()]);
+    const rate = { count: 1, perMs: 1000, graceMs: 250 };
+    await settle(store, (await claim(store, { now, rate })).taken, "succeeded", { now: now + 600 });
+    expect(await claim(store, { now: now + 1599, rate })).toMatchObject({ taken: [], wakeAt: now + 1600 });
+  });
+
   test("an open circuit lets one probe out at its time, from either end in turn, until the basis changes", async () => {
     const store = await open();
     const { ids } = await accept(
@@ -133,6 +142,15 @@ describe.each(STORES)("the queue on $name", ({ fresh }) => {
     expect(idsOf((await claim(store, { now: probeAt })).taken)).toEqual([ids[2]]);
     expect(await claim(store, { basis: "2" })).toMatchObject({ hold: null, taken: [{ id: ids[0] }, { id: ids[1] }] });
     expect(await store.queue.hold(SUBSCRIPTION)).toBeNull();
+  });
+
+  test("a probe from the newest end falls back on the oldest when all the newest wait behind it", async () => {
+    const store = await open();
+    const events = times(300, () => anEvent());
+    const { ids } = await accept(store, events, { orderKey: () => "one" });
+    const hold = { state: "circuitOpen", basis: "1", message: "down", since: 1, probes: 1, probeAt: 1 } as const;
+    await exchange(store, { gates: [{ subscription: SUBSCRIPTION, hold }] });
+    expect(await claim(store)).toMatchObject({ taken: [{ id: ids[0] }], alone: true });
   });
 
   test("a repeat inside the window is stored neither as an event nor as a delivery", async () => {

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { PROBE_SEARCH_ROWS } from "../limits.js";
 import { QUEUE_STATE } from "../sql/tables.js";
 import { CHANNEL } from "./notifications.js";
 
@@ -20,7 +21,7 @@ const firstFrom = (columns: string, subscription: string, key: string): string =
 const SETTLE = `
   for ended in select * from jsonb_to_recordset(batch->'settlements') as given (subscription text, seq bigint,
     lease text, slot bigint, state text, "dueAt" bigint, attempts int, "attemptId" bigint, "statusCode" int,
-    "durationMs" bigint, cause text, "recordAt" int, "recordSize" int)
+    "sentAt" bigint, "durationMs" bigint, cause text, "recordAt" int, "recordSize" int)
   loop
     if ended.state = 'pending' then
       update queue set state = ${ready}, due_at = ended."dueAt", lease = null
@@ -38,7 +39,8 @@ const SETTLE = `
       end if;
     end if;
     if ended.slot is not null then
-      update rate_slots set used_at = least(used_at, moment) where subscription = ended.subscription and slot = ended.slot;
+      update rate_slots set used_at = case when used_at < ended."sentAt" then moment else least(used_at, moment) end
+      where subscription = ended.subscription and slot = ended.slot;
     end if;
     continue when ended."attemptId" is null;
     update deliveries set state = ended.state, attempts = ended.attempts, updated_at = moment,
@@ -107,11 +109,16 @@ const ACCEPT = `
     end loop;
   end if;`;
 
-const dueRows = (order: string): string => `
+const LONGEST_DUE = `
   select array_agg(seq), array_agg(size) into due_seqs, due_sizes from (
     select seq, size from queue where subscription = claim.subscription and state = ${ready} and due_at <= moment
-    order by ${order} limit room for update skip locked
+    order by due_at, seq limit room for update skip locked
   ) as due;`;
+
+const NEWEST_DUE = `
+  select array[seq], array[size] into due_seqs, due_sizes from (
+    select * from queue where subscription = claim.subscription order by seq desc limit ${PROBE_SEARCH_ROWS}
+  ) as newest where state = ${ready} and due_at <= moment order by seq desc limit 1;`;
 
 const CLAIM = `
   for claim in select * from jsonb_to_recordset(batch->'claims') as given (subscription text, basis text, "limit" int,
@@ -149,7 +156,9 @@ const CLAIM = `
     taken := '[]';
     fitting := 0;
     if room > 0 and not_before <= moment and held->>'state' is distinct from 'gone' then
-      if (held->>'probes')::int % 2 = 1 then ${dueRows("seq desc")} else ${dueRows("due_at, seq")} end if;
+      due_seqs := null;
+      if (held->>'probes')::int % 2 = 1 then ${NEWEST_DUE} end if;
+      if due_seqs is null then ${LONGEST_DUE} end if;
       total_bytes := 0;
       foreach one_size in array coalesce(due_sizes, '{}') loop
         total_bytes := total_bytes + one_size;

@@ -13,8 +13,9 @@ export interface SettlementRow {
   state: DeliveryState;
   dueAt: number;
   attempts: number;
-  /** Null if nothing was sent. */
+  /** These are null if nothing was sent. */
   attemptId: number | null;
+  sentAt: number | null;
   statusCode: number | null;
   durationMs: number | null;
   cause: string | null;
@@ -110,6 +111,7 @@ function settlementRow({ subscription, leased, state, dueAt, attempt }: Settleme
     dueAt: Math.floor(dueAt),
     attempts,
     attemptId: attempt ? leased.seq * ATTEMPT_SLOTS + attemptSlot : null,
+    sentAt: attempt ? Math.floor(attempt.startedAt) : null,
     statusCode: attempt?.statusCode ?? null,
     durationMs: attempt ? Math.round(attempt.durationMs) : null,
     cause: attempt?.failure?.cause ?? null,

@@ -9,6 +9,7 @@ import type {
   DeliveryQuery,
   TrafficBucket,
 } from "../deliveries.js";
+import { SORTED_QUEUE_ROWS } from "../limits.js";
 import type { Page } from "../page.js";
 import { columnText, startsWith, typeOrBelow } from "./column-text.js";
 import { pageStart, toPage } from "./cursor.js";
@@ -19,6 +20,9 @@ import { WITH_WAITING } from "./waiting.js";
 const NEXT_ATTEMPT = sql<number | null>`(select due_at from queue as own
   where own.subscription = deliveries.subscription and own.seq = deliveries.seq
     and own.state = ${sql.lit(QUEUE_STATE.ready)})`.as("due_at");
+
+/** The table that a list walks. */
+type Driver = "queue" | "deliveries";
 
 export class SqlDeliveries implements Deliveries {
   readonly #db: Database;
@@ -53,8 +57,7 @@ export class SqlDeliveries implements Deliveries {
   }
 
   async list(query: DeliveryQuery): Promise<Page<Delivery>> {
-    // Pending deliveries are found through the queue, which is small beside the history.
-    const driver = query.state === "pending" ? "queue" : "deliveries";
+    const driver = await this.#driverOf(query);
     const rows = await this.#db
       .selectFrom("deliveries")
       .$if(driver === "queue", (select) => select.innerJoin("queue", "queue.seq", "deliveries.seq"))
@@ -106,9 +109,17 @@ export class SqlDeliveries implements Deliveries {
   recordFilterError(subscription: ResourceKey, message: string): void {
     this.#tallies.filterError(subscription, message);
   }
+
+  /** Pending deliveries are found through the queue, but across Subscriptions that means sorting all of it. */
+  async #driverOf({ state, subscription, eventId }: DeliveryQuery): Promise<Driver> {
+    if (state !== "pending" || eventId !== undefined) return "deliveries";
+    if (subscription !== undefined) return "queue";
+    const beyond = this.#db.selectFrom("queue").select("seq").limit(1).offset(SORTED_QUEUE_ROWS);
+    return (await beyond.executeTakeFirst()) ? "deliveries" : "queue";
+  }
 }
 
-function conditions(query: DeliveryQuery, driver: "queue" | "deliveries"): Expression<SqlBool>[] {
+function conditions(query: DeliveryQuery, driver: Driver): Expression<SqlBool>[] {
   const { subscription, namespace, eventId, state, type, since, until, cursor } = query;
   const owner = `${driver}.subscription`;
   const tests = [sql<SqlBool>`${sql.ref(`${driver}.seq`)} < ${pageStart(cursor)}`] as Expression<SqlBool>[];
@@ -116,8 +127,7 @@ function conditions(query: DeliveryQuery, driver: "queue" | "deliveries"): Expre
   if (namespace !== undefined) tests.push(startsWith(owner, resourceKey("Subscription", namespace, "")));
   if (eventId !== undefined) tests.push(sql`event_id = ${columnText(eventId)}`);
   // A partial index is used only for a literal.
-  if (state === "failed") tests.push(sql`deliveries.state = 'failed'`);
-  if (state === "succeeded") tests.push(sql`deliveries.state = 'succeeded'`);
+  if (state !== undefined && driver === "deliveries") tests.push(sql`deliveries.state = ${sql.lit(state)}`);
   if (type !== undefined) tests.push(typeOrBelow("event_type", type));
   if (since !== undefined) tests.push(sql`created_at >= ${Math.floor(since)}`);
   if (until !== undefined) tests.push(sql`created_at <= ${Math.floor(until)}`);

@@ -1,4 +1,5 @@
 import type Sqlite from "better-sqlite3";
+import { PROBE_SEARCH_ROWS } from "../limits.js";
 import type { Claim, ClaimResult, Hold, Leased } from "../queue.js";
 import type { Batch } from "../sql/batch.js";
 import { type LeasedRow, toLeased } from "../sql/leased-row.js";
@@ -7,22 +8,26 @@ import { prepareAll } from "./prepare-all.js";
 
 const { ready, leased } = QUEUE_STATE;
 
-// A bound parameter as LIMIT would make SQLite plan the statement again at every run.
-const DUE = `select queue.seq, size, id, event_id, created_at, attempts, replay
-  from queue cross join deliveries on deliveries.seq = queue.seq
-  where queue.subscription = ? and queue.state = ${ready} and due_at <= ?`;
+const LEASED_ROW = "queue.seq, size, id, event_id, created_at, attempts, replay";
+const WITH_DELIVERY = "cross join deliveries on deliveries.seq = queue.seq";
+const IS_DUE = `queue.state = ${ready} and due_at <= ?`;
 
 const STATEMENTS = {
   resource: "select hold, resume_at, slots_used from resources where key = ?",
   lift: "update resources set hold = null where key = ?",
   leases: `select count(*) from queue where subscription = ? and state = ${leased}`,
-  longestDue: `${DUE} order by due_at, queue.seq limit ? + 0`,
-  newestDue: `${DUE} order by queue.seq desc limit ? + 0`,
+  // A bound parameter as LIMIT would make SQLite plan the statement again at every run.
+  longestDue: `select ${LEASED_ROW} from queue ${WITH_DELIVERY}
+    where queue.subscription = ? and ${IS_DUE} order by due_at, queue.seq limit ? + 0`,
+  newestDue: `select ${LEASED_ROW}
+    from (select * from queue where subscription = ? order by seq desc limit ${PROBE_SEARCH_ROWS}) as queue
+    ${WITH_DELIVERY} where ${IS_DUE} order by queue.seq desc limit 1`,
   lease: `update queue set state = ${leased}, lease = ? where subscription = ? and seq = ?`,
   nextDue: `select min(due_at) from queue where subscription = ? and state = ${ready}`,
   busySlot: `select slot, used_at from rate_slots where subscription = ? and slot between ? and ? and used_at > ?
     order by slot limit 1`,
   useSlot: "insert or replace into rate_slots values (?, ?, ?)",
+  sentLate: "update rate_slots set used_at = ? where subscription = ? and slot = ? and used_at < ?",
   dropSlots: "delete from rate_slots where subscription = ? and slot <= ?",
   countSlots: "update resources set slots_used = ? where key = ?",
 };
@@ -44,6 +49,8 @@ export class SqliteClaims {
   }
 
   take(batch: Batch): ClaimResult[] {
+    for (const { subscription, slot, sentAt } of batch.settlements)
+      if (slot !== null) this.#sql.sentLate.run(batch.now, subscription, slot, sentAt);
     return batch.claims.map((claim) => this.#claim(claim, batch));
   }
 
@@ -89,10 +96,11 @@ export class SqliteClaims {
 
   #lease(claim: Claim, limit: number, hold: Hold | null, batch: Batch): Leased[] {
     // Probes take turns from both ends, so that neither old nor new poison can hide a recovery.
-    const due = hold && hold.probes % 2 === 1 ? this.#sql.newestDue : this.#sql.longestDue;
+    const newest = hold && hold.probes % 2 === 1 && this.#sql.newestDue.get(claim.subscription, batch.now);
+    const due = newest ? [newest] : this.#sql.longestDue.all(claim.subscription, batch.now, limit);
     const taken: Leased[] = [];
     let bytes = 0;
-    for (const row of due.all(claim.subscription, batch.now, limit) as LeasedRow[]) {
+    for (const row of due as LeasedRow[]) {
       const [seq, size] = row;
       bytes += size;
       if (bytes > claim.maxBytes) {
