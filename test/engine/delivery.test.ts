@@ -130,6 +130,24 @@ describe.each(STORES)("delivery on $name", ({ fresh }) => {
     await receiver.received(3);
   });
 
+  test("a replay waits behind its key even if the filter would no longer take its event", async () => {
+    const { server, receiver, deliveries, count, change, ticking, arrived } = await start({
+      orderBy: "body.key",
+      retry: { schedule: ["1h"] },
+    });
+    await postMany(server, 1, { key: "a" });
+    await expect.poll(() => count("succeeded")).toBe(1);
+    await change({ filter: "body.n > 0" });
+    receiver.answer(500);
+    await postMany(server, 1, { from: 1, key: "a" });
+    await expect.poll(deliveries).toMatchObject([{}, { attempts: 1 }]);
+    receiver.answer(200);
+    const [{ id }] = await deliveries();
+    await server.api(`${server.path("Subscription", "out")}/deliveries/${id}/attempts`, { method: "POST" });
+    await ticking(HOUR, arrived).toHaveLength(4);
+    expect(arrived()).toEqual([0, 1, 1, 0]);
+  });
+
   test("replays of one, of the failed and of a time range each send again under a new id", async () => {
     const { server, receiver, clock, deliveries, count } = await start({ retry: { schedule: [] } });
     const replay = async (name: string, json: object) =>

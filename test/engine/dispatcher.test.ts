@@ -3,21 +3,24 @@ import { silentLogger } from "../../src/core/logger.js";
 import { noTelemetry } from "../../src/core/telemetry.js";
 import type { OutgoingDelivery, SendOutcome } from "../../src/delivery/destinations/destination.js";
 import { createEngine } from "../../src/delivery/dispatch/create-engine.js";
-import { IN_FLIGHT, WAITING } from "../../src/delivery/dispatch/limits.js";
-import { anEvent, SUBSCRIPTION, times } from "../store/exchanges.js";
+import { IN_FLIGHT, LEASE_MARGIN_MS, WAITING } from "../../src/delivery/dispatch/limits.js";
+import { ROWS_PER_STEP } from "../../src/store/limits.js";
+import { accept, anEvent, SUBSCRIPTION, times } from "../store/exchanges.js";
 import { cleanUpLater } from "../support/cleanup.js";
 import { openTestStore } from "../support/stores.js";
 import { TestClock } from "../support/test-clock.js";
 
 const attempt = { startedAt: 0, durationMs: 1 };
 
-/** The engine alone, for what no real destination can be made to do. Every Subscription exists and sends through `send`. */
+/** The engine alone, for what no real destination can be made to do. A Subscription not in `deleted` sends through `send`. */
 async function start(send: (delivery: OutgoingDelivery, name: string) => Promise<SendOutcome>) {
   const clock = new TestClock();
   const store = await openTestStore({ memory: true }, { clock });
   const spec = { concurrency: 1024, retry: { schedule: [] } };
   const quiet = () => () => {};
-  const routes = { onChange: quiet, subscription: (name) => ({ resource: { metadata: { name }, spec } }) };
+  const deleted = new Set<string>();
+  const subscription = (name: string) => (deleted.has(name) ? undefined : { resource: { metadata: { name }, spec } });
+  const routes = { onChange: quiet, subscription };
   const senders = {
     onStale: quiet,
     get: async ({ metadata }) => ({ identity: "", timeoutMs: 1000, send: (delivery) => send(delivery, metadata.name) }),
@@ -27,7 +30,7 @@ async function start(send: (delivery: OutgoingDelivery, name: string) => Promise
   cleanUpLater(() => engine.stop(0));
   const enqueue = (body: Buffer = Buffer.from("{}"), subscription = SUBSCRIPTION) =>
     engine.enqueue(anEvent({ body }), [{ subscription }], 0);
-  return { engine, store, clock, enqueue };
+  return { engine, store, clock, enqueue, deleted };
 }
 
 test("a destination's own rate limit pauses the whole Subscription, and spends no attempt", async () => {
@@ -88,4 +91,50 @@ test("a request that outlasts its timeout by minutes shows as stuck", async () =
   later.mockRestore();
   expect(reason).toContain(SUBSCRIPTION);
   finish?.({ result: "succeeded", attempt });
+});
+
+test("an event that takes longer to read than a lease allows is sent under a longer lease", async () => {
+  const { store, enqueue } = await start(async () => ({ result: "succeeded", attempt }));
+  const [now, read] = [performance.now.bind(performance), store.queue.events.bind(store.queue)];
+  let spent = 0;
+  const time = vi.spyOn(performance, "now").mockImplementation(() => now() + spent);
+  cleanUpLater(() => time.mockRestore());
+  // A shared store, far away.
+  Object.assign(store, { shared: true });
+  store.queue.events = (ids) => {
+    spent += LEASE_MARGIN_MS;
+    return read(ids);
+  };
+  await accept(store, [anEvent()]);
+  await enqueue();
+  await expect.poll(() => store.deliveries.counts(SUBSCRIPTION)).toMatchObject({ pending: 0, succeeded: 2 });
+});
+
+test("a delivery that is stored just after its Subscription was deleted fails with the rest", async () => {
+  const { engine, store, clock, enqueue, deleted } = await start(async () => ({ result: "succeeded", attempt }));
+  deleted.add(SUBSCRIPTION);
+  await engine.settle(SUBSCRIPTION);
+  await enqueue();
+  clock.advance(60_000);
+  await expect.poll(() => store.deliveries.counts(SUBSCRIPTION)).toMatchObject({ pending: 0, failed: 1 });
+});
+
+test("a Subscription that comes back while its old queue is being failed keeps its new deliveries", async () => {
+  const { engine, store, clock, enqueue, deleted } = await start(async () => ({
+    result: "throttled",
+    retryAfterMs: 1e7,
+  }));
+  deleted.add(SUBSCRIPTION);
+  await Promise.all(times(3 * ROWS_PER_STEP, () => enqueue()));
+  const abandon = store.queue.abandon.bind(store.queue);
+  let eventId: string | undefined;
+  store.queue.abandon = async (...step) => {
+    const count = await abandon(...step);
+    if (deleted.delete(SUBSCRIPTION)) eventId = (await enqueue()).id;
+    return count;
+  };
+  await engine.settle(SUBSCRIPTION);
+  clock.advance(60_000);
+  await enqueue();
+  expect((await store.deliveries.list({ eventId, limit: 1 })).items).toMatchObject([{ eventId, state: "pending" }]);
 });

@@ -14,8 +14,9 @@ import type { Senders } from "../destinations/destination.js";
 import type { DeliveryEngine, Gate, ReplaySelection, ReplayStep } from "../engine.js";
 import { Capacity } from "./capacity.js";
 import { Committer } from "./committer.js";
+import { DeletedQueues } from "./deleted-queues.js";
 import { EventSource } from "./event-source.js";
-import { Lane, type LaneParts, unmadeAttempt } from "./lane.js";
+import { Lane, type LaneParts } from "./lane.js";
 import { STUCK_AFTER_MS } from "./limits.js";
 import { selectForReplay } from "./replay.js";
 import { basisOf } from "./send-plan.js";
@@ -42,6 +43,7 @@ export function createEngine(options: EngineOptions): DeliveryEngine {
 
 class Engine implements DeliveryEngine {
   readonly #parts: LaneParts;
+  readonly #deleted: DeletedQueues;
   readonly #lanes = new Map<ResourceKey, Lane>();
   /** By source and external id: the events that are on their way to the store. */
   readonly #accepting = new Map<string, Promise<Acceptance>>();
@@ -62,6 +64,7 @@ class Engine implements DeliveryEngine {
       running: () => this.#running,
       abort: this.#abort.signal,
     };
+    this.#deleted = new DeletedQueues(this.#parts);
   }
 
   start(): void {
@@ -70,6 +73,7 @@ class Engine implements DeliveryEngine {
     const sweeps = setInterval(() => void this.#sweep(), SWEEP_MS).unref();
     this.#cancels.push(
       () => clearInterval(sweeps),
+      () => this.#deleted.close(),
       routes.onChange((key) => this.#refresh(key)),
       senders.onStale((key) => this.#refresh(key)),
       store.onOthersActivity((keys) => {
@@ -128,15 +132,8 @@ class Engine implements DeliveryEngine {
     return next === undefined ? step : { ...step, next };
   }
 
-  async settle(subscription: ResourceKey): Promise<number> {
-    const { store, clock } = this.#parts;
-    const attempt = { ...unmadeAttempt("deleted", "its Subscription was deleted", clock.now()), uncounted: true };
-    let total = 0;
-    for (;;) {
-      const count = await store.queue.abandon(subscription, attempt);
-      if (count === 0) return total;
-      total += count;
-    }
+  settle(subscription: ResourceKey): Promise<number> {
+    return this.#deleted.settle(subscription);
   }
 
   async #accept(event: ReceivedEvent, targets: readonly DeliveryTarget[], dedupeWindowMs: number): Promise<Acceptance> {

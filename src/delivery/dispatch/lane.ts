@@ -13,7 +13,7 @@ import { Breaker } from "./breaker.js";
 import type { Capacity, Usage } from "./capacity.js";
 import type { Claimant, Committer } from "./committer.js";
 import type { EventSource } from "./event-source.js";
-import { LEASE_MARGIN_MS, STUCK_AFTER_MS } from "./limits.js";
+import { LEASE_MARGIN_MS, LONGEST_LEASE_SLACK_MS, STUCK_AFTER_MS } from "./limits.js";
 import { type Consequence, judgeOutcome, UNSENT } from "./outcome.js";
 import { planSending, type SendPlan } from "./send-plan.js";
 
@@ -35,6 +35,12 @@ export interface LaneParts {
   abort: AbortSignal;
 }
 
+/** What a claim's leases were measured for. */
+interface Terms {
+  plan: SendPlan;
+  slackMs: number;
+}
+
 /** One Subscription's dispatch in this process. It costs nothing until something wakes it. */
 export class Lane implements Claimant {
   readonly #key: ResourceKey;
@@ -45,6 +51,9 @@ export class Lane implements Claimant {
   #opening: object | undefined;
   /** Leases that the store has down to this process. */
   #leases = 0;
+  #terms: Terms | undefined;
+  /** Added to leases while the store is slow, so that an event that takes long to read is sent all the same. */
+  #slackMs = 0;
   #resumeAt = 0;
   /** By `performance.now()`: when all that is in flight should have ended. */
   #endsBy = 0;
@@ -93,11 +102,13 @@ export class Lane implements Claimant {
     if (!this.#parts.running()) return undefined;
     if (!this.#plan) return void this.#open();
     if (this.#resumeAt > this.#parts.clock.now()) return void this.#setAlarm(this.#resumeAt);
-    const { basis, concurrency, leaseMs, rate } = this.#plan;
+    const { basis, concurrency, rate } = this.#plan;
     const room = this.#parts.capacity.room(this.#usage, rivals);
     const limit = Math.min(room.requests, concurrency - this.#usage.requests);
     // With no room it has requests in flight, and the first to end wakes it.
     if (limit <= 0) return undefined;
+    this.#terms = { plan: this.#plan, slackMs: this.#slackMs };
+    const leaseMs = this.#plan.leaseMs + this.#slackMs;
     const oversize = this.#usage.requests === 0;
     return { subscription: this.#key, basis, concurrency, leaseMs, rate, limit, maxBytes: room.bytes, oversize };
   }
@@ -107,7 +118,8 @@ export class Lane implements Claimant {
     if (!committer.holdIsUnwritten(this.#key)) this.#adopt(hold);
     this.#leases += taken.length;
     for (const delivery of taken) capacity.acquire(this.#usage, delivery.size);
-    if (taken.length > 0) void this.#dispatch(taken, hold ? { alone } : undefined, startedAt);
+    if (taken.length > 0 && this.#terms)
+      void this.#dispatch(taken, this.#terms, hold ? { alone } : undefined, startedAt);
 
     const due = wakeAt !== null && wakeAt <= clock.now();
     this.#setAlarm(wakeAt === null || due ? undefined : wakeAt);
@@ -159,9 +171,14 @@ export class Lane implements Claimant {
     this.#breaker.hold = hold;
   }
 
-  async #dispatch(taken: Leased[], probe: { alone: boolean } | undefined, startedAt: number): Promise<void> {
+  async #dispatch(
+    taken: Leased[],
+    terms: Terms,
+    probe: { alone: boolean } | undefined,
+    startedAt: number,
+  ): Promise<void> {
     const { events, logger, clock, running } = this.#parts;
-    this.#endsBy = Math.max(this.#endsBy, startedAt + (this.#plan?.leaseMs ?? 0));
+    this.#endsBy = Math.max(this.#endsBy, startedAt + terms.plan.leaseMs + terms.slackMs);
     const fresh = taken.map((delivery) => events.take(delivery.eventId));
     const missing = taken.filter((_, index) => fresh[index] === undefined);
     let stored: Map<string, ReceivedEvent> | undefined;
@@ -172,18 +189,24 @@ export class Lane implements Claimant {
       for (const delivery of taken) this.#settle(delivery, { ...UNSENT, dueAt: clock.now() + RECHECK_MS.others });
       return;
     }
-    const plan = this.#maySend(probe !== undefined, startedAt) ? this.#plan : undefined;
+    const sends = this.#leasesSuffice(terms, startedAt) && this.#maySend(probe !== undefined);
     for (const [index, delivery] of taken.entries()) {
-      if (plan) void this.#send(delivery, fresh[index] ?? stored?.get(delivery.eventId), plan, probe);
+      if (sends) void this.#send(delivery, fresh[index] ?? stored?.get(delivery.eventId), terms.plan, probe);
       else this.#settle(delivery, UNSENT);
     }
   }
 
+  /** Whether requests that start now end within their leases. If the store was slow, the next leases are longer. */
+  #leasesSuffice({ plan, slackMs }: Terms, startedAt: number): boolean {
+    const tookMs = this.#parts.store.shared ? performance.now() - startedAt : 0;
+    this.#slackMs = tookMs > LEASE_MARGIN_MS / 2 ? Math.ceil(Math.min(2 * tookMs, LONGEST_LEASE_SLACK_MS)) : 0;
+    return plan === this.#plan && tookMs <= LEASE_MARGIN_MS / 2 + slackMs;
+  }
+
   /** Much can happen between asking for a lease and having its event. */
-  #maySend(probe: boolean, startedAt: number): boolean {
-    const { store, clock, running } = this.#parts;
-    const leaseTooShort = store.shared && performance.now() - startedAt > LEASE_MARGIN_MS / 2;
-    return running() && !leaseTooShort && (probe || !this.#breaker.hold) && this.#resumeAt <= clock.now();
+  #maySend(probe: boolean): boolean {
+    const { clock, running } = this.#parts;
+    return running() && (probe || !this.#breaker.hold) && this.#resumeAt <= clock.now();
   }
 
   async #send(

@@ -20,6 +20,9 @@ export const LONGEST_RETRY_AFTER_MS = 24 * 3_600_000;
 /** What a lease has beyond the request's timeout. A delivery that is not sent within half of it is given back. */
 export const LEASE_MARGIN_MS = 8000;
 
+/** The most that a slow store adds to a lease. */
+export const LONGEST_LEASE_SLACK_MS = 60_000;
+
 export const CIRCUIT = {
   /** Different deliveries that must fail with no success in between. */
   threshold: 10,

@@ -1,7 +1,8 @@
 import type { ReceivedEvent } from "../../core/event.js";
 import { Problem } from "../../core/problem.js";
 import { parseKey, type ResourceKey } from "../../resources/resource.js";
-import type { Routes } from "../../routing/routes.js";
+import type { Routes, Verdict } from "../../routing/routes.js";
+import { compileMatcher, type Matcher } from "../../routing/subscription-matcher.js";
 import type { SqlStore } from "../../store/sql-store.js";
 import type { ReplaySelection } from "../engine.js";
 
@@ -27,11 +28,14 @@ export async function selectForReplay(
       : selection.of === "failed"
         ? await store.queue.scanFailed(subscription, { ...selection, cursor })
         : await store.queue.scanEvents(routes.sourcesOf(subscription), { ...selection, cursor });
+  // A delivery that is asked for again is sent, and keeps its order, even if today's spec would not take its event.
+  const judge: Matcher =
+    selection.of === "events"
+      ? (event): Verdict => route.judge(event)
+      : compileMatcher({ ...route.resource.spec, events: ["*"], filter: undefined });
   const targets = events.flatMap((event) => {
-    const verdict = route.judge(event);
-    // A delivery that is asked for again is sent even if today's filter would not take its event.
-    if (verdict.taken) return [{ event, orderKey: verdict.orderKey }];
-    return selection.of === "events" ? [] : [{ event, orderKey: undefined }];
+    const verdict = judge(event);
+    return verdict.taken ? [{ event, orderKey: verdict.orderKey }] : [];
   });
   return { targets, scanned: events.length, next };
 }
