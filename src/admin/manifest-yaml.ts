@@ -1,5 +1,5 @@
 import { Document, Scalar, visit } from "yaml";
-import { printable } from "../core/text.js";
+import { printable, unicodeEscape } from "../core/text.js";
 
 // kubectl reads `on`, `0777` and `1_000` as YAML 1.1 does, and editors as 1.2. This is wider than what either types.
 const MAY_NOT_BE_TEXT = /^([-+.\d][-+.:\w]*|y|n|yes|no|on|off|true|false|null|<<|=)$/i;
@@ -8,7 +8,7 @@ const UNSAFE = /[^\n -~]/g;
 
 function escapeUnsafe(character: string): string {
   const kept = printable(character) === character && !/[\ufeff\ufffe\uffff]/.test(character);
-  return kept ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return kept ? character : unicodeEscape(character);
 }
 
 /** YAML that kubectl and Hookwright read back as the same value, and that is safe to print on a terminal. */

@@ -1,5 +1,5 @@
 import type { Telemetry } from "../core/telemetry.js";
-import type { DesiredState } from "../origins/origin.js";
+import { resourceAt } from "../origins/resource-at.js";
 import { parseKey } from "../resources/resource.js";
 import type { Family } from "./metrics/exposition.js";
 import { type MetricsOptions, readGauges, type ServerFacts, subscriptionLabels } from "./metrics/gauges.js";
@@ -77,18 +77,13 @@ export function createMetrics(options: MetricsOptions): Metrics {
     },
     async render(facts) {
       if (state.loaded) {
-        sources.keepOnly((key) => key === NO_SOURCE || exists(state, key));
-        attempts.keepOnly((key) => exists(state, key));
+        sources.keepOnly((key) => key === NO_SOURCE || resourceAt(state, key) !== undefined);
+        attempts.keepOnly((key) => resourceAt(state, key) !== undefined);
       }
       const [{ expose }, gauges] = await Promise.all([import("./metrics/exposition.js"), readGauges(options, facts)]);
       return expose([...counted(), ...gauges]);
     },
   };
-}
-
-function exists(state: DesiredState, key: string): boolean {
-  const { kind, namespace, name } = parseKey(key);
-  return kind !== "Secret" && state.get(kind, namespace, name) !== undefined;
 }
 
 function sourceLabels(key: string): Labels {

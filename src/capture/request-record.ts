@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { headerText } from "../core/header-text.js";
 import type { CapturedRequest, EmailDetails, FileEntry, Pairs } from "../store/bins/bins.js";
 import { isMultipart } from "./form.js";
 import { firstValue, group, lowerCaseNames, queryPairs } from "./pairs.js";
@@ -57,7 +58,7 @@ export interface RequestRecord extends Partial<EmailRecord> {
 
 export function toRecord(request: CapturedRequest): RequestRecord {
   const { ip, hostname, url, rest, fields, files, email } = request.details;
-  const headers = email ? request.details.headers : request.details.headers.map(decodeHeader);
+  const headers: Pairs = request.details.headers.map(([name, value]) => [name, email ? value : headerText(value)]);
   const contentType = firstValue(headers, "content-type");
   const inParts = !email && isMultipart(contentType) && fields.length + files.length > 0;
   const body = inParts ? Buffer.alloc(0) : request.body;
@@ -85,13 +86,6 @@ export function toRecord(request: CapturedRequest): RequestRecord {
     created_at: timestamp(request.createdAt),
     updated_at: timestamp(request.updatedAt),
   };
-}
-
-/** Node reads header bytes as Latin-1, and those who send more than ASCII mostly mean UTF-8. */
-function decodeHeader([name, value]: Pairs[number]): Pairs[number] {
-  if (!/[\x80-\xff]/.test(value)) return [name, value];
-  const bytes = Buffer.from(value, "latin1");
-  return [name, isUtf8(bytes) ? bytes.toString() : value];
 }
 
 function parameters(pairs: Pairs): Parameters | null {

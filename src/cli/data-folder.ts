@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { errorCode } from "../core/problem.js";
 
 // What a server leaves in its data folder, so that commands run beside it need no flags.
 
@@ -18,7 +19,7 @@ async function read(dataDir: string, file: string): Promise<string | undefined> 
   try {
     return (await readFile(join(dataDir, file), "utf8")).trim() || undefined;
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
+    if (errorCode(error) === "ENOENT") return undefined;
     throw error;
   }
 }

@@ -32,6 +32,15 @@ export function parseJson(text: string): Json {
   );
 }
 
+/** Undefined for text that `parseJson` refuses. */
+export function tryParseJson(text: string): Json | undefined {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}
+
 /** Like `JSON.stringify`, and writes a bigint as a number. */
 export function stringifyJson(value: unknown, indent?: number): string {
   try {

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { HttpMessage } from "../core/event.js";
-import { parseJson, stringifyJson } from "../core/exact-json.js";
+import { stringifyJson, tryParseJson } from "../core/exact-json.js";
 import { Problem } from "../core/problem.js";
 import { USER_AGENT } from "../core/version.js";
 import type { Sample, Signature } from "../providers/receiver.js";
@@ -48,12 +48,7 @@ export function signedRequest(
 }
 
 export function contentTypeOf(body: Buffer): string {
-  try {
-    parseJson(body.toString().replace(/^\ufeff/, ""));
-    return "application/json";
-  } catch {
-    return "text/plain";
-  }
+  return tryParseJson(body.toString().replace(/^\ufeff/, "")) === undefined ? "text/plain" : "application/json";
 }
 
 function sampleOf({ title, receiver: { samples } }: SendingProvider, type: string | undefined): Sample {

@@ -1,4 +1,5 @@
 import { type Dispatcher, request } from "undici";
+import { readAtMost } from "../core/read-at-most.js";
 
 const TIMEOUT_MS = 20_000;
 const LARGEST_REPLY_MIB = 8;
@@ -26,7 +27,9 @@ export async function boundedRequest(url: string | URL, options: BoundedRequest)
   signal.addEventListener("abort", stop);
   try {
     const reply = await request(url, { method, headers, body, dispatcher, signal: call.signal });
-    return { status: reply.statusCode, headers: reply.headers, bytes: await readAtMost(reply.body, largestMib) };
+    const bytes = await readAtMost(reply.body, largestMib * 2 ** 20);
+    if (!bytes) throw new Error(`the reply is larger than ${largestMib} MiB`);
+    return { status: reply.statusCode, headers: reply.headers, bytes };
   } finally {
     clearTimeout(timer);
     signal.removeEventListener("abort", stop);
@@ -37,15 +40,4 @@ export async function boundedRequest(url: string | URL, options: BoundedRequest)
 export function asResponse({ status, headers, bytes }: WholeReply): Response {
   const pairs = Object.entries(headers).map(([name, value]): [string, string] => [name, String(value)]);
   return new Response(bytes.length > 0 ? bytes : null, { status, headers: pairs });
-}
-
-async function readAtMost(body: AsyncIterable<Buffer>, largestMib: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > largestMib * 2 ** 20) throw new Error(`the reply is larger than ${largestMib} MiB`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }

@@ -22,12 +22,17 @@ export interface LogEntryDetail extends LogEntry {
   response: { headers: Record<string, string>; payload: Json };
 }
 
+export interface LogPage {
+  items: LogEntry[];
+  next?: string;
+}
+
 /** A provider's own record of what it sent. */
 export interface DeliveryLog {
   /** How far back the provider can send again. */
   readonly reachMs: number;
   /** Newest first. */
-  list(hookId: string, page: { limit: number; cursor?: string }): Promise<{ items: LogEntry[]; next?: string }>;
+  list(hookId: string, page: { limit: number; cursor?: string }): Promise<LogPage>;
   get(hookId: string, entryId: string): Promise<LogEntryDetail | undefined>;
   redeliver(hookId: string, entryId: string): Promise<void>;
   ping(hookId: string): Promise<void>;

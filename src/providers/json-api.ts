@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { formatDuration } from "../core/duration.js";
-import { parseJson, stringifyJson } from "../core/exact-json.js";
+import { stringifyJson, tryParseJson } from "../core/exact-json.js";
 import { type Json, textAt } from "../core/json.js";
 import { messageOf, Problem } from "../core/problem.js";
 import { redactSecrets, redactUrls } from "../core/redact.js";
@@ -58,7 +58,7 @@ export class JsonApi {
     const wait = (this.#blocks.get(this.#credential) ?? 0) - this.#options.runtime.clock.now();
     if (wait > 0) throw this.#rateLimited(wait);
     const { status, headers, bytes } = await this.#exchange(call);
-    const reply = parseReply(bytes);
+    const reply = bytes.length === 0 ? null : tryParseJson(bytes.toString());
     if (status >= 200 && status < 300) {
       if (reply === undefined) throw this.unexpected(call.purpose);
       return reply;
@@ -123,14 +123,6 @@ export class JsonApi {
       ),
     );
     return new Problem("Rejected", `${cannot} says: ${printable(truncate(safe, LONGEST_ERROR))}`, { terminal: true });
-  }
-}
-
-function parseReply(bytes: Buffer): Json | undefined {
-  try {
-    return bytes.length === 0 ? null : parseJson(bytes.toString());
-  } catch {
-    return undefined;
   }
 }
 

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { isReservedAlias } from "../capture/aliases.js";
 import type { CaptureService } from "../capture/capture-service.js";
 import { declaredSettings, effectiveSpec } from "../capture/declared-settings.js";
+import { isoTime } from "../core/iso-time.js";
 import { Problem } from "../core/problem.js";
 import { type CaptureToken, keyOf, parseKey, type ResourceKey, type SecretKeyRef } from "../resources/resource.js";
 import { HISTORY_LENGTH } from "../resources/status.js";
@@ -65,7 +66,7 @@ class CaptureTokenReconciler implements KindReconciler<CaptureToken> {
     if (!bin) return { status: { requests: undefined, recentRequests: undefined } };
     const newest = await this.#bins.requests.list(bin.uuid, { order: "newest", limit: HISTORY_LENGTH });
     const recent = newest.map(({ uuid, type, method, size, createdAt }) => {
-      return { id: uuid, type, ...(method !== null && { method }), size, time: new Date(createdAt).toISOString() };
+      return { id: uuid, type, ...(method !== null && { method }), size, time: isoTime(createdAt) };
     });
     return { status: { requests: bin.requests, recentRequests: recent.length > 0 ? recent : undefined } };
   }

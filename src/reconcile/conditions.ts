@@ -1,3 +1,4 @@
+import { isoSeconds } from "../core/iso-time.js";
 import type { Problem } from "../core/problem.js";
 import { truncate } from "../core/text.js";
 import type { Resource } from "../resources/resource.js";
@@ -34,8 +35,7 @@ export function conditionsFor(resource: Resource, outcome: Outcome, now: number)
       reason,
       message: truncate(message, LONGEST_MESSAGE),
       observedGeneration: resource.metadata.generation,
-      lastTransitionTime:
-        earlier?.status === status ? earlier.lastTransitionTime : new Date(now).toISOString().replace(/\.\d+/, ""),
+      lastTransitionTime: earlier?.status === status ? earlier.lastTransitionTime : isoSeconds(now),
     };
   });
 }

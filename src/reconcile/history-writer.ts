@@ -2,11 +2,11 @@ import { type Clock, sleep } from "../core/clock.js";
 import type { Logger } from "../core/logger.js";
 import { messageOf } from "../core/problem.js";
 import type { DesiredState } from "../origins/origin.js";
+import { resourceAt } from "../origins/resource-at.js";
 import type { ResourceKey } from "../resources/resource.js";
 import type { Activity } from "../store/store.js";
 import { type KindReconcilers, reconcilerOf } from "./kind-reconciler.js";
 import { ACTIVITY_POLL_MS, HISTORY_SPACING_MS } from "./limits.js";
-import { resourceAt } from "./resource-at.js";
 import type { StatusWriter } from "./status-writer.js";
 import { WorkQueue } from "./work-queue.js";
 

@@ -4,6 +4,7 @@ import type { Logger } from "../core/logger.js";
 import { messageOf } from "../core/problem.js";
 import type { Telemetry } from "../core/telemetry.js";
 import type { Origin } from "../origins/origin.js";
+import { resourceAt } from "../origins/resource-at.js";
 import { type Kind, keyOf, parseKey, type Resource, type ResourceKey } from "../resources/resource.js";
 import type { ReferenceSource, ReferenceTracker } from "../routing/reference-tracker.js";
 import type { Activity } from "../store/store.js";
@@ -18,7 +19,6 @@ import {
   WORKERS_PER_KIND,
 } from "./limits.js";
 import { PassRunner } from "./pass-runner.js";
-import { resourceAt } from "./resource-at.js";
 import { StatusWriter } from "./status-writer.js";
 import { WorkQueue } from "./work-queue.js";
 

@@ -1,3 +1,4 @@
+import { isoTime } from "../core/iso-time.js";
 import type { Logger } from "../core/logger.js";
 import { Problem } from "../core/problem.js";
 import { truncate } from "../core/text.js";
@@ -107,7 +108,7 @@ async function history({ store, engine }: SubscriptionContext, resource: Subscri
     attempts: delivery.attempts,
     durationMs: delivery.durationMs === undefined ? undefined : Math.round(delivery.durationMs),
     cause: delivery.cause,
-    time: new Date(delivery.createdAt).toISOString(),
+    time: isoTime(delivery.createdAt),
   }));
   const shown = conditionOf(resource, isReady(resource) ? DELIVERING : "Ready")?.reason;
   return {

@@ -72,3 +72,5 @@ export const KINDS: Readonly<Record<Kind, KindDefinition>> = {
     ),
   },
 };
+
+export const KIND_NAMES = Object.keys(KINDS) as Kind[];

@@ -12,6 +12,9 @@ export const ANNOTATIONS = {
   pingAt: `${GROUP}/ping-at`,
 } as const;
 
+/** The annotation in which kubectl keeps a copy of the whole manifest. */
+export const LAST_APPLIED = "kubectl.kubernetes.io/last-applied-configuration";
+
 export interface Metadata {
   name: string;
   namespace: string;

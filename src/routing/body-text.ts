@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { brotliDecompressSync, unzipSync } from "node:zlib";
 import type { HttpMessage } from "../core/event.js";
-import { Problem } from "../core/problem.js";
+import { errorCode, Problem } from "../core/problem.js";
 
 /** Below the limit of a body, since a few kilobytes can ask for all of it. */
 const MAX_UNPACKED_BYTES = 8 * 2 ** 20;
@@ -23,7 +23,7 @@ export function unpackedBody({ headers, body }: HttpMessage): Buffer {
     // Some senders put `identity` or a charset here.
     return UNPACKERS.get(coding)?.(body, { maxOutputLength: MAX_UNPACKED_BYTES }) ?? body;
   } catch (error) {
-    const tooLarge = (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE";
+    const tooLarge = errorCode(error) === "ERR_BUFFER_TOO_LARGE";
     throw unreadable(tooLarge ? `unpacks to more than ${MAX_UNPACKED_BYTES / 2 ** 20} MiB` : `is not valid ${coding}`);
   }
 }

@@ -1,7 +1,7 @@
 import type { Clock } from "../../core/clock.js";
 import type { DesiredState } from "../../origins/origin.js";
 import { isReady } from "../../reconcile/conditions.js";
-import { KINDS } from "../../resources/kinds.js";
+import { KIND_NAMES } from "../../resources/kinds.js";
 import { keyOf, parseKey } from "../../resources/resource.js";
 import type { Backlog } from "../../store/deliveries.js";
 import type { Store } from "../../store/store.js";
@@ -64,7 +64,7 @@ function backlogGauges({ state, clock }: MetricsOptions, backlogs: Backlog[]): F
 }
 
 function resourceCounts(state: DesiredState): Sample[] {
-  return Object.values(KINDS).flatMap(({ kind }) => {
+  return KIND_NAMES.flatMap((kind) => {
     const all = state.list(kind);
     const ready = all.filter(isReady);
     return [

@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { extname } from "node:path";
 import type { FastifyInstance, FastifyReply } from "fastify";
+import { errorCode } from "../../core/problem.js";
 import { notFound } from "../errors.js";
 
 // From the package's root, so that it is the same folder when the server runs from source.
@@ -30,7 +31,7 @@ async function built(path: string, absent: string): Promise<Buffer> {
   try {
     return await readFile(new URL(path, BUILT));
   } catch (error) {
-    throw (error as NodeJS.ErrnoException).code === "ENOENT" ? notFound(absent) : error;
+    throw errorCode(error) === "ENOENT" ? notFound(absent) : error;
   }
 }
 

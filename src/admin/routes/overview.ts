@@ -1,4 +1,4 @@
-import { KINDS } from "../../resources/kinds.js";
+import { KIND_NAMES } from "../../resources/kinds.js";
 import type { AdminContext, Api } from "../context.js";
 import { TRAFFIC_STEPS } from "../limits.js";
 import { findResource, requireLoaded } from "../lookup.js";
@@ -26,12 +26,12 @@ export function overviewRoutes(api: Api, { origin, routes, store, hooks, clock }
     },
     async ({ query }) => {
       requireLoaded(origin);
-      const resources = Object.values(KINDS).flatMap(({ kind }) => origin.list(kind, query.namespace));
+      const resources = KIND_NAMES.flatMap((kind) => origin.list(kind, query.namespace));
       return { nodes: resources.map((resource) => flowNodeView(resource, routes)) };
     },
   );
 
-  for (const { kind } of Object.values(KINDS)) {
+  for (const kind of KIND_NAMES) {
     api.get(
       routeOf(kind, "/connections"),
       {

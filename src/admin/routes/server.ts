@@ -1,5 +1,5 @@
 import { VERSION } from "../../core/version.js";
-import { KINDS } from "../../resources/kinds.js";
+import { KIND_NAMES } from "../../resources/kinds.js";
 import type { AdminContext, Api } from "../context.js";
 import { storeFault } from "../errors.js";
 import { serverInfo } from "../schemas/server.js";
@@ -16,7 +16,7 @@ export function serverRoutes(api: Api, { origin, store, publicUrl, isLeader }: A
       },
     },
     async () => {
-      const resources = Object.values(KINDS).flatMap(({ kind }) => origin.list(kind));
+      const resources = KIND_NAMES.flatMap((kind) => origin.list(kind));
       return {
         version: VERSION,
         public_url: publicUrl(),

@@ -1,9 +1,9 @@
+import { isoTime } from "../../core/iso-time.js";
 import { Problem } from "../../core/problem.js";
 import type { Access } from "../access.js";
 import type { Api } from "../context.js";
 import { fields, term } from "../schemas/common.js";
 import { type Session, session } from "../schemas/server.js";
-import { isoTime } from "../views/common.js";
 
 export function sessionRoutes(api: Api, access: Access): void {
   const open = (): Session => {

@@ -1,3 +1,4 @@
+import { isoTime } from "../../core/iso-time.js";
 import { Problem } from "../../core/problem.js";
 import type { ResourceKey } from "../../resources/resource.js";
 import type { Bin, CapturedRequest, Pairs } from "../../store/bins/bins.js";
@@ -47,7 +48,7 @@ export function webhookFeed(store: Store, key: ResourceKey, exists: () => boolea
           headers: Object.entries(headers),
           body: body.toString("base64"),
         };
-        return { cursor, request: { id, time: new Date(receivedAt).toISOString(), type, method, ...parts } };
+        return { cursor, request: { id, time: isoTime(receivedAt), type, method, ...parts } };
       });
       return [...lines, { cursor: page.cursor }];
     },
@@ -75,7 +76,7 @@ export function binFeed({ bins }: Store, { uuid, owner }: Bin): Feed {
 }
 
 function streamed({ uuid, createdAt, method, details, body }: CapturedRequest): StreamedRequest {
-  const common = { id: uuid, time: new Date(createdAt).toISOString(), body: body.toString("base64") };
+  const common = { id: uuid, time: isoTime(createdAt), body: body.toString("base64") };
   if (method !== null) return { ...common, type: "request", method, target: details.rest, headers: details.headers };
   return { ...common, type: "email", method: "POST", target: "", headers: [["Content-Type", "message/rfc822"]] };
 }

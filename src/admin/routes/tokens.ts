@@ -1,3 +1,4 @@
+import { isoTime } from "../../core/iso-time.js";
 import type { Bin, Bins } from "../../store/bins/bins.js";
 import type { Page, PageRequest } from "../../store/page.js";
 import { tokenParams } from "../bin-places.js";
@@ -7,7 +8,6 @@ import { findBin } from "../lookup.js";
 import { linked, numericCursor, pageRequest } from "../paging.js";
 import { type Token, token } from "../schemas/bins.js";
 import { arrayOf, fields, pageQuery } from "../schemas/common.js";
-import { isoTime } from "../views/common.js";
 
 const tags = ["Captured requests"];
 

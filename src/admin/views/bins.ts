@@ -1,8 +1,9 @@
 import { queryPairs } from "../../capture/pairs.js";
 import { toRecord } from "../../capture/request-record.js";
+import { isoTime } from "../../core/iso-time.js";
 import type { CapturedRequest, Pairs } from "../../store/bins/bins.js";
 import type { RequestDetail, RequestItem } from "../schemas/bins.js";
-import { bodyView, isoTime } from "./common.js";
+import { bodyView } from "./common.js";
 
 const named = (pairs: Pairs): RequestDetail["query"] => pairs.map(([name, value]) => ({ name, value }));
 

@@ -4,10 +4,6 @@ import { type Kind, parseKey, type ResourceKey } from "../../resources/resource.
 import { MAX_SHOWN_BODY_BYTES } from "../limits.js";
 import type { Body, ResourceRef } from "../schemas/common.js";
 
-export function isoTime(epochMs: number): string {
-  return new Date(epochMs).toISOString();
-}
-
 export function refOf(key: ResourceKey): ResourceRef {
   const { kind, namespace, name } = parseKey(key);
   return { kind: kind as Kind, namespace, name };

@@ -1,10 +1,11 @@
 import type { ReceivedEvent } from "../../core/event.js";
-import { parseJson } from "../../core/exact-json.js";
+import { tryParseJson } from "../../core/exact-json.js";
+import { isoTime } from "../../core/iso-time.js";
 import type { Json } from "../../core/json.js";
 import type { Attempt, Delivery, FailureCause } from "../../store/deliveries.js";
 import type { Body } from "../schemas/common.js";
 import type { AttemptView, DeliveryDetail, DeliveryItem } from "../schemas/deliveries.js";
-import { bodyView, isoTime, refOf, textBody } from "./common.js";
+import { bodyView, refOf, textBody } from "./common.js";
 
 const CAUSES: Readonly<Record<FailureCause, string>> = {
   dns: "Host not found",
@@ -70,11 +71,7 @@ function attemptView(attempt: Attempt): AttemptView {
 /** The body as JSON, where it is that. */
 export function parsedBody(body: Body | null): Json {
   if (body === null || body.truncated || body.encoding !== "utf8") return null;
-  try {
-    return parseJson(body.text);
-  } catch {
-    return null;
-  }
+  return tryParseJson(body.text) ?? null;
 }
 
 export function deliveryDetailView(

@@ -1,7 +1,8 @@
+import { isoTime } from "../../core/iso-time.js";
 import type { Verdict } from "../../routing/routes.js";
 import type { EventSummary, Refusal } from "../../store/events.js";
 import type { EventItem, RefusalItem, VerdictView } from "../schemas/events.js";
-import { isoTime, refOf } from "./common.js";
+import { refOf } from "./common.js";
 
 export function eventView({ id, type, externalId, receivedAt, size, source }: EventSummary): EventItem {
   return { id, type, external_id: externalId ?? null, received_at: isoTime(receivedAt), size, source: refOf(source) };

@@ -1,3 +1,4 @@
+import { isoTime } from "../../core/iso-time.js";
 import { redactUrls } from "../../core/redact.js";
 import { providerOf } from "../../providers/registry.js";
 import { conditionOf } from "../../reconcile/conditions.js";
@@ -7,7 +8,7 @@ import type { TrafficBucket } from "../../store/deliveries.js";
 import { TRAFFIC_STEPS } from "../limits.js";
 import type { ResourceRef } from "../schemas/common.js";
 import type { FlowDestination, FlowNode, Traffic } from "../schemas/overview.js";
-import { isoTime, refOf } from "./common.js";
+import { refOf } from "./common.js";
 
 function destinationView({ spec, metadata: { namespace } }: Subscription): FlowDestination {
   const { http, discord, captureToken } = spec.destination;

@@ -1,11 +1,12 @@
 import type { ReceivedEvent } from "../../core/event.js";
 import { stringifyJson } from "../../core/exact-json.js";
+import { isoTime } from "../../core/iso-time.js";
 import type { Json } from "../../core/json.js";
 import type { LogEntry, LogEntryDetail } from "../../providers/delivery-log.js";
 import type { ResourceKey } from "../../resources/resource.js";
 import type { EventSummary, Refusal } from "../../store/events.js";
 import type { DeliveryDetail, DeliveryItem } from "../schemas/deliveries.js";
-import { bodyView, isoTime, refOf, textBody } from "./common.js";
+import { bodyView, refOf, textBody } from "./common.js";
 import { parsedBody, typeFields } from "./deliveries.js";
 
 // Requests to a Webhook, in the shape of deliveries.

@@ -1,10 +1,10 @@
 import { stringifyJson } from "../../core/exact-json.js";
-import { printable } from "../../core/text.js";
+import { printable, unicodeEscape } from "../../core/text.js";
 
 /** JSON leaves some characters that steer a terminal unescaped. Escaped, they read back the same. */
 export function printJson(value: unknown): void {
   const escaped = stringifyJson(value, 2).replace(/[^\n -~]/g, (character) =>
-    printable(character) === character ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+    printable(character) === character ? character : unicodeEscape(character),
   );
   process.stdout.write(`${escaped}\n`);
 }

@@ -2,7 +2,8 @@ import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { validateHeaderName } from "node:http";
 import { type Command, InvalidArgumentError } from "commander";
-import { messageOf, Problem } from "../../core/problem.js";
+import { errorCode, messageOf, Problem } from "../../core/problem.js";
+import { readAtMost } from "../../core/read-at-most.js";
 import { MAX_BODY_BYTES } from "../../ingress/limits.js";
 import type { EventDraft } from "../../ingress/signed-request.js";
 import { printNote } from "../client/output.js";
@@ -47,20 +48,15 @@ async function asSent(file: string, bytes: Buffer, headers: Pairs): Promise<Buff
 }
 
 async function readBody(file: string): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
   try {
-    for await (const chunk of file === "-" ? process.stdin : createReadStream(file)) {
-      size += chunk.length;
-      if (size > MAX_BODY_BYTES) throw new Error(`it is larger than the ${MAX_BODY_BYTES >> 20} MiB that a hook takes`);
-      chunks.push(chunk);
-    }
+    const body = await readAtMost(file === "-" ? process.stdin : createReadStream(file), MAX_BODY_BYTES);
+    if (!body) throw new Error(`it is larger than the ${MAX_BODY_BYTES >> 20} MiB that a hook takes`);
+    return body;
   } catch (error) {
-    const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
+    const missing = errorCode(error) === "ENOENT";
     const cause = missing ? "there is no such file. A built-in sample is chosen with --type" : messageOf(error);
     throw new Problem("UnreadableFile", `${file} cannot be read: ${cause}.`);
   }
-  return Buffer.concat(chunks);
 }
 
 function addHeader(text: string, earlier: Pairs = {}): Pairs {

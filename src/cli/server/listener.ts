@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer, type RequestListener, type Server, type ServerOptions } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
-import { messageOf } from "../../core/problem.js";
+import { errorCode, messageOf } from "../../core/problem.js";
 
 const IDLE_SWEEP_MS = 25;
 const WILDCARDS: Readonly<Record<string, string>> = { "0.0.0.0": "127.0.0.1", "::": "127.0.0.1" };
@@ -29,7 +29,7 @@ export class Listener {
     try {
       await once(server.listen({ host, port, backlog: 4096 }), "listening");
     } catch (error) {
-      const taken = (error as NodeJS.ErrnoException).code === "EADDRINUSE";
+      const taken = errorCode(error) === "EADDRINUSE";
       const cause = taken ? "it is in use" : messageOf(error);
       throw new Error(`cannot listen on ${host} port ${port}: ${cause}. Choose another with ${flag}.`);
     }

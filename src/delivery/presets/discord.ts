@@ -1,3 +1,4 @@
+import { isoTime } from "../../core/iso-time.js";
 import type { Summary } from "../../providers/summary.js";
 import { cardOf, HEX_COLOURS, isShort } from "./card.js";
 import { aroundUrls, BREAK, breakSchemes } from "./markup.js";
@@ -23,7 +24,7 @@ export function discordMessage(summary: Summary, time: number): object {
     author: author && { name: author.name, url: author.link, icon_url: author.iconUrl },
     fields: card.fields.map((field) => ({ ...field, inline: isShort(field.value) })),
     footer: context && { text: context },
-    timestamp: new Date(time).toISOString(),
+    timestamp: isoTime(time),
   };
   return { embeds: [embed], allowed_mentions: { parse: [] } };
 }

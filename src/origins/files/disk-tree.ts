@@ -1,6 +1,7 @@
 import { lstat, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { describeDiskError, errorCode, readFileAtMost } from "./disk.js";
+import { errorCode } from "../../core/problem.js";
+import { describeDiskError, readFileAtMost } from "./disk.js";
 import type { DiskWatcher } from "./disk-watcher.js";
 import { FILE_TOO_LARGE, type FileTree, NothingThere, type TreeNode } from "./file-tree.js";
 import { MAX_FILE_BYTES } from "./limits.js";

@@ -1,7 +1,7 @@
 import { constants } from "node:fs";
 import { open } from "node:fs/promises";
-import type { Readable } from "node:stream";
-import { messageOf } from "../../core/problem.js";
+import { errorCode, messageOf } from "../../core/problem.js";
+import { readAtMost } from "../../core/read-at-most.js";
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "does not exist: check the path",
@@ -10,26 +10,10 @@ const CAUSES: Readonly<Record<string, string>> = {
   ELOOP: "is a loop of symbolic links: mend or remove it",
 };
 
-export function errorCode(error: unknown): string {
-  return (error as NodeJS.ErrnoException).code ?? "";
-}
-
 /** What to say after a path that could not be read. */
 export function describeDiskError(error: unknown): string {
   const code = errorCode(error);
   return code === "" ? messageOf(error) : (CAUSES[code] ?? `cannot be read (${code})`);
-}
-
-/** Undefined once the stream has given more than `maxBytes`. */
-export async function readAtMost(stream: Readable, maxBytes: number): Promise<Buffer | undefined> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of stream) {
-    size += chunk.length;
-    if (size > maxBytes) return undefined;
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }
 
 /** Undefined for a file over `maxBytes`. It does not wait for a writer if the file has just become a FIFO. */

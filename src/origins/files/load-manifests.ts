@@ -1,6 +1,6 @@
 import type { Readable } from "node:stream";
+import { readAtMost } from "../../core/read-at-most.js";
 import { fileError } from "./diagnostic.js";
-import { readAtMost } from "./disk.js";
 import { diskTree } from "./disk-tree.js";
 import { FILE_TOO_LARGE, TreeReader } from "./file-tree.js";
 import { MAX_FILE_BYTES } from "./limits.js";

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import type { Environment } from "../local/environment-secrets.js";
+import type { Environment } from "../../core/environment.js";
 import { type Credential, PROTOCOLS } from "./remote.js";
 
 export interface GitAccess {

@@ -1,11 +1,11 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { formatDuration } from "../../core/duration.js";
-import { Problem } from "../../core/problem.js";
+import type { Environment } from "../../core/environment.js";
+import { errorCode, Problem } from "../../core/problem.js";
+import { readAtMost } from "../../core/read-at-most.js";
 import { redactSecrets, redactUrls } from "../../core/redact.js";
 import { printable, truncate } from "../../core/text.js";
-import { errorCode, readAtMost } from "../files/disk.js";
-import type { Environment } from "../local/environment-secrets.js";
 import { type GitAccess, gitEnvironment } from "./git-environment.js";
 import { MAX_LISTING_BYTES, WORK_TIMEOUT_MS } from "./limits.js";
 

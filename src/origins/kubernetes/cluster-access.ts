@@ -3,6 +3,7 @@ import { readFile } from "node:fs/promises";
 import type { RequestOptions } from "node:https";
 import { isIPv6 } from "node:net";
 import { delimiter, join } from "node:path";
+import type { Environment } from "../../core/environment.js";
 import { Problem } from "../../core/problem.js";
 import { kubeconfigAccess } from "./kubeconfig.js";
 import { bearerFrom } from "./token-file.js";
@@ -17,7 +18,7 @@ export interface ClusterAccess {
 export interface AccessOptions {
   kubeconfig?: string | undefined;
   context?: string | undefined;
-  environment: Readonly<Record<string, string | undefined>>;
+  environment: Environment;
   /** Where the kubelet mounts the pod's token. */
   serviceAccountDir?: string;
 }

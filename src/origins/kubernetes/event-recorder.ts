@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import type { Clock } from "../../core/clock.js";
+import { isoTime } from "../../core/iso-time.js";
 import type { Logger } from "../../core/logger.js";
 import { messageOf } from "../../core/problem.js";
 import { truncate } from "../../core/text.js";
@@ -60,7 +61,7 @@ export class EventRecorder {
 
   async #send({ apiVersion, kind, metadata }: Resource, event: ResourceEvent, series: Series): Promise<void> {
     const { namespace, name, uid } = metadata;
-    const progress = { count: series.count, lastTimestamp: new Date(series.sentAt).toISOString() };
+    const progress = { count: series.count, lastTimestamp: isoTime(series.sentAt) };
     if (series.name) {
       // It may have expired, and is then made anew.
       const patched = await this.#client.patch(pathOf("Event", namespace, series.name), progress).catch(() => {});

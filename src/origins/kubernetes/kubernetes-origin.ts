@@ -4,7 +4,7 @@ import { Listeners } from "../../core/listeners.js";
 import type { Logger } from "../../core/logger.js";
 import { Problem } from "../../core/problem.js";
 import { generatedSecretName } from "../../resources/generated-secret.js";
-import { KINDS } from "../../resources/kinds.js";
+import { KIND_NAMES } from "../../resources/kinds.js";
 import {
   type Kind,
   keyOf,
@@ -35,7 +35,6 @@ export interface KubernetesOriginOptions extends AccessOptions {
   logger: Logger;
 }
 
-const KIND_NAMES = Object.keys(KINDS) as Kind[];
 const NAMESPACE_NAME = /^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/;
 
 export async function createKubernetesOrigin(options: KubernetesOriginOptions): Promise<Origin> {

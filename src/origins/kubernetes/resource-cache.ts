@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { API_VERSION, type Kind, type Metadata, type Resource } from "../../resources/resource.js";
+import { API_VERSION, type Kind, LAST_APPLIED, type Metadata, type Resource } from "../../resources/resource.js";
 import { type ApiObject, isNewer } from "./api-object.js";
 import type { Listing, WatchTarget } from "./list-watch.js";
 
@@ -15,9 +15,6 @@ export interface Cached {
 
 /** `resource` is the last state of one that is `gone`. A change is `declared` unless only status or finalizers moved. */
 export type CacheListener = (resource: Resource, change: "declared" | "observed" | "gone") => void;
-
-// kubectl's copy of the whole manifest, which would double what is held.
-const LAST_APPLIED = "kubectl.kubernetes.io/last-applied-configuration";
 
 /** The resources of one kind, as the watches and the answers to our own writes show them. It never goes back. */
 export class ResourceCache {
@@ -132,6 +129,7 @@ export class ResourceCache {
 
 function slimMetadata(full: Metadata): Metadata {
   const { name, namespace, uid, generation, creationTimestamp, deletionTimestamp, labels } = full;
+  // It would double what is held.
   const { [LAST_APPLIED]: _, ...annotations } = full.annotations ?? {};
   return {
     name,

@@ -1,6 +1,5 @@
+import type { Environment } from "../../core/environment.js";
 import type { SecretData } from "../../resources/resource.js";
-
-export type Environment = Readonly<Record<string, string | undefined>>;
 
 const PREFIX = "HOOKWRIGHT_SECRET_";
 

@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Environment } from "../../core/environment.js";
 import { Listeners } from "../../core/listeners.js";
 import { Problem } from "../../core/problem.js";
 import { type ResourceKey, resourceKey, type SecretData } from "../../resources/resource.js";
 import { diskTree } from "../files/disk-tree.js";
 import { DiskWatcher } from "../files/disk-watcher.js";
-import { type Environment, EnvironmentSecrets } from "./environment-secrets.js";
+import { EnvironmentSecrets } from "./environment-secrets.js";
 import { SETTLE_MS } from "./limits.js";
 import { SecretsFolder } from "./secrets-folder.js";
 import { SerialJob } from "./serial-job.js";

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { parseJson, stringifyJson } from "../../core/exact-json.js";
+import { isoSeconds } from "../../core/iso-time.js";
 import type { ResourceKey } from "../../resources/resource.js";
 import type { Diagnostic } from "../files/diagnostic.js";
 import type { ManifestSet } from "../files/manifest-set.js";
@@ -60,7 +61,7 @@ export function recordChanges(
   gone: Iterable<ResourceKey>,
   time: number,
 ): Changes<ResourceRecord> {
-  const now = new Date(time).toISOString().replace(/\.\d+Z$/, "Z");
+  const now = isoSeconds(time);
   const changes: Changes<ResourceRecord> = new Map();
   for (const [key, declared] of set.resources) {
     const record = recordFor(declared, records.get(key), now);

@@ -1,7 +1,7 @@
 import { isJsonObject, type Json, textAt, valueAt } from "../../core/json.js";
 import { MASK, redactSecrets, redactUrls } from "../../core/redact.js";
 import { printable, truncate } from "../../core/text.js";
-import type { DeliveryLog, LogEntry, LogEntryDetail } from "../delivery-log.js";
+import type { DeliveryLog, LogEntry, LogEntryDetail, LogPage } from "../delivery-log.js";
 import { PAGE_SIZE } from "./api/limits.js";
 import type { PlaceApi } from "./api/place-api.js";
 import { isNotFound, unexpectedReply } from "./api/refusal.js";
@@ -12,8 +12,6 @@ const DAY_MS = 86_400_000;
 const LONGEST_STATUS = 200;
 // A signature and its payload together are enough to forge the delivery again, or to guess the secret offline.
 const SECRET_HEADERS = /authorization|cookie|signature|token|secret|api-?key/i;
-
-type LogPage = { items: LogEntry[]; next?: string };
 
 export class GithubDeliveryLog implements DeliveryLog {
   readonly reachMs: number;

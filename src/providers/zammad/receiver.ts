@@ -1,6 +1,6 @@
-import { isUtf8 } from "node:buffer";
 import { createHmac } from "node:crypto";
 import type { EventIdentity, HttpMessage } from "../../core/event.js";
+import { headerText } from "../../core/header-text.js";
 import { isJsonObject, type Json, valueAt } from "../../core/json.js";
 import { secureEquals } from "../../core/secure-compare.js";
 import { printable, truncate } from "../../core/text.js";
@@ -32,18 +32,12 @@ function verify({ headers, body }: HttpMessage, secrets: readonly string[]): Rej
   return { reason: "MissingSignature", message };
 }
 
-/** Zammad writes a header's UTF-8 bytes as they are, and Node reads them as Latin-1. */
-function decodeHeader(value: string): string {
-  const bytes = Buffer.from(value, "latin1");
-  return isUtf8(bytes) ? bytes.toString() : value;
-}
-
 function identify({ headers }: HttpMessage, payload: () => Json): EventIdentity {
   const article = valueAt(payload(), "article");
   return {
     type: isJsonObject(article) && Object.keys(article).length > 0 ? "ticket.article" : "ticket",
     externalId: headers["x-zammad-delivery"] || undefined,
-    attributes: { trigger: truncate(decodeHeader(headers["x-zammad-trigger"] ?? ""), LONGEST_TRIGGER_NAME) },
+    attributes: { trigger: truncate(headerText(headers["x-zammad-trigger"] ?? ""), LONGEST_TRIGGER_NAME) },
   };
 }
 

@@ -1,3 +1,4 @@
+import { isoTime } from "../../core/iso-time.js";
 import { keyOf, type Webhook } from "../../resources/resource.js";
 import { HISTORY_LENGTH } from "../../resources/status.js";
 import type { RecentWebhookDelivery } from "../../resources/webhook.js";
@@ -22,7 +23,7 @@ export async function webhookHistory({ store, upkeep }: WebhookContext, webhook:
       event: event.type,
       guid: event.externalId,
       statusCode: 202,
-      time: new Date(event.receivedAt).toISOString(),
+      time: isoTime(event.receivedAt),
     }),
   );
   const refused = refusals.map(
@@ -33,7 +34,7 @@ export async function webhookHistory({ store, upkeep }: WebhookContext, webhook:
       guid: refusal.externalId,
       statusCode: refusal.statusCode,
       message: refusal.message,
-      time: new Date(refusal.time).toISOString(),
+      time: isoTime(refusal.time),
     }),
   );
   const recent = [...accepted, ...refused, ...providerLog]

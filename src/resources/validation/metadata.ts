@@ -1,6 +1,6 @@
 import { isJsonObject } from "../../core/json.js";
 import { HINT, resourceName, text } from "../fields.js";
-import { DEFAULT_NAMESPACE } from "../resource.js";
+import { DEFAULT_NAMESPACE, LAST_APPLIED } from "../resource.js";
 import type { Finding } from "./finding.js";
 import { MAX_ANNOTATION_BYTES } from "./limits.js";
 import type { Schema } from "./schema.js";
@@ -27,7 +27,6 @@ const SERVER_FIELDS = [
   "finalizers",
   "managedFields",
 ];
-const LAST_APPLIED = "kubectl.kubernetes.io/last-applied-configuration";
 
 const NAME_PART = "[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?";
 const DNS_LABEL = "[a-z0-9]([-a-z0-9]*[a-z0-9])?";

@@ -2,7 +2,7 @@ import { stringifyJson } from "../../core/exact-json.js";
 import { isJsonObject, type Json } from "../../core/json.js";
 import { mayBeEmpty } from "../crd/rewrite-schema.js";
 import { LANGUAGE, RULES } from "../fields.js";
-import { KINDS } from "../kinds.js";
+import { KIND_NAMES, KINDS } from "../kinds.js";
 import { API_VERSION, type Kind, type ResourceOfKind } from "../resource.js";
 import type { FieldPath, Finding, Validated } from "./finding.js";
 import { identify } from "./identify.js";
@@ -63,7 +63,7 @@ export function validateResource(document: unknown): Validated<Manifest> {
   const kind = identified.value;
   const schema = SCHEMAS.get(kind);
   if (!schema) {
-    const message = `is not one of ${Object.keys(KINDS).join(", ")} of ${API_VERSION}`;
+    const message = `is not one of ${KIND_NAMES.join(", ")} of ${API_VERSION}`;
     return { findings: [{ path: ["kind"], message }] };
   }
 

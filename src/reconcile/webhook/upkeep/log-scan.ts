@@ -1,6 +1,6 @@
-import type { LogEntry } from "../../../providers/delivery-log.js";
+import type { LogEntry, LogPage } from "../../../providers/delivery-log.js";
 import { LOG_LAG_MS, LOG_PAGE_SIZE, MOST_TRACKED, PAGES_PER_PASS } from "./limits.js";
-import { isPing, type LogPage, type Visit } from "./visit.js";
+import { isPing, type Visit } from "./visit.js";
 
 /** A walk down a provider's log, from its newest entry back to `floor`. It can span passes. */
 export class LogScan {

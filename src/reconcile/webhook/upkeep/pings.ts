@@ -1,5 +1,6 @@
 import type { Clock } from "../../../core/clock.js";
 import { formatDuration } from "../../../core/duration.js";
+import { isoTime } from "../../../core/iso-time.js";
 import type { LogEntry } from "../../../providers/delivery-log.js";
 import { ANNOTATIONS, type ResourceKey } from "../../../resources/resource.js";
 import type { Collection } from "../../../store/records.js";
@@ -52,7 +53,7 @@ export class Pings {
     const request = await this.#requests.get(key);
     if (request?.hookId !== hook.id) return undefined;
     this.#noticed.set(key, request.time);
-    const time = new Date(request.time).toISOString();
+    const time = isoTime(request.time);
     if (record.lastPing?.time === time && record.lastPing.state !== "pending") return undefined;
 
     record.lastPing = { state: "pending", time };

@@ -1,4 +1,5 @@
 import type { Clock } from "../../../core/clock.js";
+import { isoTime } from "../../../core/iso-time.js";
 import { Problem } from "../../../core/problem.js";
 import type { LogEntry } from "../../../providers/delivery-log.js";
 import { keyOf, type ResourceKey, type Webhook } from "../../../resources/resource.js";
@@ -99,6 +100,6 @@ function toRecent({ id, guid, eventType, succeeded, statusCode, status, time }: 
     guid,
     statusCode,
     ...(!succeeded && { message: status }),
-    time: new Date(time).toISOString(),
+    time: isoTime(time),
   };
 }

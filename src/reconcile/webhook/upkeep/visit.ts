@@ -1,4 +1,4 @@
-import type { LogEntry } from "../../../providers/delivery-log.js";
+import type { LogEntry, LogPage } from "../../../providers/delivery-log.js";
 import type { ResourceKey, Webhook } from "../../../resources/resource.js";
 import type { RecentWebhookDelivery, WebhookStatus } from "../../../resources/webhook.js";
 import type { Pass } from "../../kind-reconciler.js";
@@ -34,11 +34,6 @@ export interface UpkeepRecord {
   repairs?: { count: number; entryId: string };
   pingAnnotation?: string;
   lastPing?: WebhookStatus["lastPing"];
-}
-
-export interface LogPage {
-  items: LogEntry[];
-  next?: string;
 }
 
 /** One pass's look at one hook. */

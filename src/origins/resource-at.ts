@@ -1,5 +1,5 @@
-import type { DesiredState } from "../origins/origin.js";
 import { parseKey, type Resource, type ResourceKey } from "../resources/resource.js";
+import type { DesiredState } from "./origin.js";
 
 export function resourceAt(state: DesiredState, key: ResourceKey): Resource | undefined {
   const { kind, namespace, name } = parseKey(key);
