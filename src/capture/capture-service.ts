@@ -31,7 +31,7 @@ export interface CaptureOptions {
   apiKey: string;
   anonymousTokens: boolean;
   publicUrl: () => string;
-  emailDomain?: string;
+  emailDomain: string;
   clock: Clock;
   logger: Logger;
   telemetry: Telemetry;
@@ -82,7 +82,7 @@ export function createCaptureService(options: CaptureOptions): CaptureService {
     },
     async listenSmtp(host, port) {
       const { SmtpListener } = await import("./email/smtp-listener.js");
-      const domain = options.emailDomain ?? "localhost";
+      const domain = options.emailDomain;
       smtp = { domain, listener: new SmtpListener(new Mailroom({ ...parts, domain }), domain, logger) };
       return smtp.listener.listen(host, port);
     },

@@ -4,9 +4,7 @@ const MINUTE_MS = 60_000;
 /** A request's body, or a whole email. */
 export const MAX_BODY_BYTES = 10 * MIB;
 export const MAX_API_BODY_BYTES = MIB / 2;
-export const MAX_REPLY_LENGTH = 65_536;
 export const MAX_NOTE_LENGTH = 10_000;
-export const MAX_DELAY_SECONDS = 30;
 export const WEEK_MS = 7 * 24 * 60 * MINUTE_MS;
 export const SWEEP_INTERVAL_MS = 15_000;
 

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { parseDuration } from "../core/duration.js";
 import { messageOf } from "../core/problem.js";
+import { DEFAULT_NAMESPACE } from "../resources/resource.js";
 
 /** A flag that can also be given as `HOOKWRIGHT_<FLAG>`. */
 export function option(flags: string, description: string): Option {
@@ -26,7 +27,7 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
   };
 }
 
-export const durationMs: (text: string) => number = parsedBy(parseDuration);
+const durationMs: (text: string) => number = parsedBy(parseDuration);
 
 /** For a flag that takes a comma-separated list and may be repeated. */
 export function commaList(text: string, earlier: string[] = []): string[] {
@@ -37,8 +38,13 @@ export function commaList(text: string, earlier: string[] = []): string[] {
 export const filenameOption = (): Option =>
   option("-f, --filename <path>", "a manifest file, or a folder tree of them");
 export const secretsDirOption = (): Option => option("--secrets-dir <dir>", "Secrets as files <dir>/<name>/<key>");
+export const DEFAULT_DATA_DIR = ".hookwright";
+
 export const dataDirOption = (): Option =>
-  option("--data-dir <dir>", "the server's data folder").default(".hookwright");
+  option("--data-dir <dir>", "the server's data folder").default(DEFAULT_DATA_DIR);
+
+export const namespaceOption = (): Option =>
+  option("-n, --namespace <name>", "the namespace").default(DEFAULT_NAMESPACE);
 
 export function outputOption(...formats: string[]): Option {
   return option("-o, --output <format>", "the output format").choices(formats);

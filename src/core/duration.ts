@@ -1,6 +1,7 @@
 import { Problem } from "./problem.js";
 
 export const DURATION_PATTERN = "^([0-9]{1,6}(ms|s|m|h|d)){1,3}$";
+export const DURATION_HINT = "write a whole number and a unit, such as 30s, 5m, 1h30m or 7d";
 
 const UNIT_MS: Readonly<Record<string, number>> = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 };
 const DURATION = new RegExp(DURATION_PATTERN);
@@ -8,7 +9,7 @@ const DURATION = new RegExp(DURATION_PATTERN);
 /** Milliseconds of text such as `500ms`, `1h30m` or `7d`. */
 export function parseDuration(text: string): number {
   if (!DURATION.test(text)) {
-    const message = `${JSON.stringify(text)} is not a duration: write a whole number and a unit, such as 30s, 5m, 1h30m or 7d`;
+    const message = `${JSON.stringify(text)} is not a duration: ${DURATION_HINT}`;
     throw new Problem("InvalidDuration", message, { terminal: true });
   }
   let total = 0;

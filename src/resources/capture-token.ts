@@ -2,25 +2,30 @@ import type { Static } from "typebox/type";
 import { duration, flag, HINT, integer, list, object, optional, resourceName, secretKeyRef, text } from "./fields.js";
 import { commonStatus, HISTORY_LENGTH, statusCount, statusText, statusTime } from "./status.js";
 
+// These hold for a token that is made through the API too.
+export const ALIAS_PATTERN = "^[A-Za-z0-9_-]{3,32}$";
+export const MAX_REPLY_LENGTH = 65_536;
+export const MAX_DELAY_SECONDS = 30;
+
 // The fields that `cloneFrom` can fill have no default here, or it could not tell which were left out.
 export const captureTokenSpec = object("A request bin.", {
   alias: optional(
     text("A name that serves in place of the uuid.", 32, {
-      pattern: "^[A-Za-z0-9_-]{3,32}$",
+      pattern: ALIAS_PATTERN,
       [HINT]: "use 3 to 32 letters, digits, '-' and '_'",
     }),
   ),
   response: optional(
     object("The answer to each request.", {
       status: optional(integer("Its status, 200 if omitted.", [200, 599])),
-      content: optional(text("Its body, empty if omitted.", 65_536, { minLength: 0 })),
+      content: optional(text("Its body, empty if omitted.", MAX_REPLY_LENGTH, { minLength: 0 })),
       contentType: optional(
         text("Its media type, `text/plain` if omitted.", 255, {
           pattern: "^[ -~]+$",
           [HINT]: "write a media type, such as application/json",
         }),
       ),
-      delay: optional(duration("How long to wait before answering.", { max: "30s" })),
+      delay: optional(duration("How long to wait before answering.", { max: `${MAX_DELAY_SECONDS}s` })),
     }),
   ),
   cors: optional(flag("Lets pages of any origin send requests. Off if omitted.")),

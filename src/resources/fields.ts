@@ -1,6 +1,7 @@
 import type * as Type from "typebox/type";
-import { DURATION_PATTERN } from "../core/duration.js";
+import { DURATION_HINT, DURATION_PATTERN } from "../core/duration.js";
 import type { Json } from "../core/json.js";
+import { MAX_SOURCE_LENGTH } from "../expressions/limits.js";
 
 // Builders that keep every schema valid as a CRD: typed, bounded, described, and with no unions. They take only
 // their types from TypeBox: to load it would cost every command a tenth of a second, and the server 10 MB.
@@ -113,14 +114,14 @@ export function duration(
   if (max) rules.push({ rule: within(`<= duration('${max}')`), message: `must be at most ${max}` });
   return text(description, 24, {
     pattern: DURATION_PATTERN,
-    [HINT]: "write a whole number and a unit, such as 30s, 5m, 1h30m or 7d",
+    [HINT]: DURATION_HINT,
     ...(rules.length > 0 && { [RULES]: rules }),
     ...rest,
   });
 }
 
 export function expression(description: string): Type.TString {
-  return text(description, 4096, { [LANGUAGE]: "cel" });
+  return text(description, MAX_SOURCE_LENGTH, { [LANGUAGE]: "cel" });
 }
 
 export function textTemplate(description: string, maxLength: number): Type.TString {

@@ -83,6 +83,7 @@ function parse(whole: string, contentType: string): Content {
   if (/^multipart\//i.test(contentType))
     return { format: "text", value: text, fault: "A multipart body is read as text." };
   if (!/^application\/x-www-form-urlencoded\b/i.test(contentType)) return { format: "text", value: text };
-  if (text.length > MAX_FORM_BYTES) return { format: "text", value: text, fault: "The form is larger than 1 MiB." };
+  if (text.length > MAX_FORM_BYTES)
+    return { format: "text", value: text, fault: `The form is larger than ${MAX_FORM_BYTES / 2 ** 20} MiB.` };
   return { format: "form", value: Object.fromEntries(new URLSearchParams(text)) };
 }

@@ -1,8 +1,9 @@
 import * as Type from "typebox/type";
+import { MAX_SOURCE_LENGTH } from "../../expressions/limits.js";
 import { body, boolean, fields, nullable, optional, string } from "./common.js";
 
 export const trialRequest = fields({
-  filter: optional(Type.String({ description: "CEL, as in a Subscription's `filter`.", maxLength: 4096 })),
+  filter: optional(Type.String({ description: "CEL, as in a Subscription's `filter`.", maxLength: MAX_SOURCE_LENGTH })),
   template: optional(Type.String({ description: "The YAML of a `payload.template`.", maxLength: 65_536 })),
 });
 

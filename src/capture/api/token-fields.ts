@@ -1,8 +1,9 @@
+import { ALIAS_PATTERN, MAX_DELAY_SECONDS, MAX_REPLY_LENGTH } from "../../resources/capture-token.js";
 import type { BinSettings } from "../../store/bins/bins.js";
 import { isReservedAlias } from "../aliases.js";
 import { invalid } from "../api-error.js";
 import { DEFAULT_SETTINGS } from "../default-settings.js";
-import { BIN, MAX_DELAY_SECONDS, MAX_REPLY_LENGTH, WEEK_MS } from "../limits.js";
+import { BIN, WEEK_MS } from "../limits.js";
 
 export type Input = Readonly<Record<string, unknown>>;
 
@@ -37,7 +38,7 @@ export function text(value: unknown, name: string, maxLength: number): string {
 }
 
 function alias(value: unknown, name: string): string {
-  if (typeof value !== "string" || !/^[\w-]{3,32}$/.test(value))
+  if (typeof value !== "string" || !new RegExp(ALIAS_PATTERN).test(value))
     throw invalid(name, "must have 3 to 32 letters, digits, '-' and '_'");
   if (isReservedAlias(value)) throw invalid(name, `"${value}" is reserved: choose a different one`);
   return value;

@@ -5,10 +5,10 @@ import { type Json, textAt } from "../../core/json.js";
 import { messageOf, Problem } from "../../core/problem.js";
 import { printable } from "../../core/text.js";
 import { USER_AGENT } from "../../core/version.js";
-import { DEFAULT_NAMESPACE, type Kind } from "../../resources/resource.js";
+import type { Kind } from "../../resources/resource.js";
 import type { Page } from "../../store/page.js";
 import { readAddresses, readApiKey } from "../data-folder.js";
-import { dataDirOption, option } from "../options.js";
+import { dataDirOption, namespaceOption, option } from "../options.js";
 
 export interface ServerOptions {
   server?: string;
@@ -31,7 +31,7 @@ const TIMEOUT_MS = 60_000;
 
 export function withServerOptions(command: Command): Command {
   return command
-    .addOption(option("-n, --namespace <name>", "the namespace").default(DEFAULT_NAMESPACE))
+    .addOption(namespaceOption())
     .addOption(option("--server <url>", `the admin port (default: from the data folder, else ${DEFAULT_SERVER})`))
     .addOption(option("--api-key <key>", "the server's API key (default: from the data folder)"))
     .addOption(dataDirOption());

@@ -10,7 +10,7 @@ import { printLine, printNote } from "../client/output.js";
 import { kindNamed, labelOf } from "../client/target.js";
 import { followStream } from "../listen/follow-stream.js";
 import { type Forwarded, forward } from "../listen/forward.js";
-import { durationMs, option, outputOption, withExamples } from "../options.js";
+import { durationOption, option, outputOption, withExamples } from "../options.js";
 
 interface Options extends ServerOptions {
   forward?: URL;
@@ -25,7 +25,7 @@ export function command(): Command {
     .description("Show what a Webhook or a token receives as it comes, and send it on to a local server")
     .argument("<source>", "NAME, webhook/NAME, capturetoken/NAME, or a token's uuid or alias")
     .addOption(option("--forward <url>", "where to send each request").argParser(forwardUrl))
-    .addOption(option("--timeout <duration>", "how long to wait for it").argParser(durationMs).default(30_000, "30s"))
+    .addOption(durationOption("--timeout <duration>", "how long to wait for the local server's answer", "30s"))
     .addOption(outputOption("json"))
     .action(run);
   return withExamples(

@@ -6,7 +6,7 @@ import type { Subscription, Webhook } from "../../resources/resource.js";
 import { type AdminClient, connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
 import { printJson, printLine } from "../client/output.js";
 import { findTarget, joinKind, labelOf, TARGET_HELP } from "../client/target.js";
-import { durationMs, option, outputOption, withExamples } from "../options.js";
+import { durationOption, outputOption, withExamples } from "../options.js";
 
 interface Options extends ServerOptions {
   timeout: number;
@@ -30,7 +30,7 @@ export function command(): Command {
   const ping = new Command("ping")
     .description("Have a Webhook's provider send a ping, or ping a Subscription's destination, and await the outcome")
     .argument("<resource...>", TARGET_HELP)
-    .addOption(option("--timeout <duration>", "how long to wait").argParser(durationMs).default(60_000, "1m"))
+    .addOption(durationOption("--timeout <duration>", "how long to wait for the outcome", "1m"))
     .addOption(outputOption("json"))
     .action(run);
   return withExamples(withServerOptions(ping), "hookwright ping webhook/acme", "hookwright ping announce");

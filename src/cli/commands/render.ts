@@ -1,11 +1,10 @@
 import { Command } from "commander";
 import { Problem } from "../../core/problem.js";
-import { DEFAULT_NAMESPACE } from "../../resources/resource.js";
 import { printJson, printNote } from "../client/output.js";
 import { painterFor } from "../colour.js";
 import { type DraftOptions, readDraft, withDraftOptions } from "../events/draft-options.js";
 import type { Rendering } from "../events/rendering.js";
-import { commaList, filenameOption, option, outputOption, withExamples } from "../options.js";
+import { commaList, filenameOption, namespaceOption, option, outputOption, withExamples } from "../options.js";
 
 interface Options extends DraftOptions {
   filename: string;
@@ -25,7 +24,7 @@ export function command(): Command {
     .description("Show, offline, which Subscriptions an event would match and what each would send")
     .argument("[source]", "a Webhook, or capturetoken/NAME (default: the only Webhook that receives)")
     .addOption(filenameOption().makeOptionMandatory())
-    .addOption(option("-n, --namespace <name>", "the namespace").default(DEFAULT_NAMESPACE))
+    .addOption(namespaceOption())
     .addOption(option("--expect <names>", 'the Subscriptions that must match, or "" for none').argParser(commaList))
     .addOption(outputOption("json"))
     .addHelpText("after", EXIT_STATUS)

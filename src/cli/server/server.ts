@@ -105,11 +105,10 @@ async function assemble(options: RunOptions, surroundings: Surroundings, teardow
     ...base,
     queue: { enqueue: (event, targets, window) => engine.enqueue(event, targets, window) },
   });
-  const emailDomain = options.smtpPort === undefined ? undefined : (options.emailDomain ?? defaultEmailDomain(options));
-  const capture = await createCaptureService({
+  const capture = createCaptureService({
     ...base,
     intake,
-    emailDomain,
+    emailDomain: options.emailDomain ?? defaultEmailDomain(options),
     anonymousTokens: options.anonymousTokens === true,
   });
   const destinations = {

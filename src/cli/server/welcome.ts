@@ -4,6 +4,7 @@ import { providerOf } from "../../providers/registry.js";
 import { ownUrl } from "../../reconcile/webhook/hook-url.js";
 import { DEFAULT_NAMESPACE } from "../../resources/resource.js";
 import { painterFor } from "../colour.js";
+import { DEFAULT_DATA_DIR } from "../options.js";
 import type { RunOptions } from "./run-options.js";
 import type { RunningServer } from "./server.js";
 
@@ -42,7 +43,7 @@ export function printWelcome(server: RunningServer, options: RunOptions, output:
   if (first) {
     const flags = [
       ...(first.namespace === DEFAULT_NAMESPACE ? [] : ["-n", first.namespace]),
-      ...(options.dataDir === ".hookwright" ? [] : ["--data-dir", shellWord(options.dataDir)]),
+      ...(options.dataDir === DEFAULT_DATA_DIR ? [] : ["--data-dir", shellWord(options.dataDir)]),
     ];
     const command = [program(), "send", first.name, ...flags].join(" ");
     lines.push(

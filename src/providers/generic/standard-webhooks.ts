@@ -55,7 +55,7 @@ function verify(request: HttpMessage, secrets: readonly string[], now: number): 
     const offset = `${formatDuration(Math.abs(aheadMs))} ${aheadMs > 0 ? "ahead" : "old"}`;
     return {
       reason: "StaleTimestamp",
-      message: `webhook-timestamp is ${offset}, and 5m is allowed. Check both clocks.`,
+      message: `webhook-timestamp is ${offset}, and ${formatDuration(TOLERANCE_MS)} is allowed. Check both clocks.`,
     };
   }
   for (const key of secrets.flatMap(keysOf)) {
