@@ -3,10 +3,9 @@ import { ApiError } from "../capture/api-error.js";
 import { messageOf, Problem } from "../core/problem.js";
 import { redactUrls } from "../core/redact.js";
 import { truncate } from "../core/text.js";
-import type { Store } from "../store/store.js";
 import type { AdminContext } from "./context.js";
 import { type ErrorReply, WITHOUT_NUL } from "./schemas/common.js";
-import { withinPatience } from "./store-patience.js";
+import { storeFault } from "./store-patience.js";
 
 const STATUS_OF_REASON: Readonly<Record<string, number>> = {
   InvalidRequest: 400,
@@ -40,16 +39,6 @@ export async function upstream<Value>(call: Promise<Value>): Promise<Value> {
 
 export function notFound(what: string): Problem {
   return new Problem("NotFound", what);
-}
-
-/** Why the store cannot be used, if it cannot. */
-export async function storeFault(store: Store): Promise<string | undefined> {
-  try {
-    await withinPatience(store.check());
-    return undefined;
-  } catch (error) {
-    return redactUrls(messageOf(error));
-  }
 }
 
 export interface Failure extends ErrorReply {

@@ -1,4 +1,6 @@
-import { Problem } from "../core/problem.js";
+import { messageOf, Problem } from "../core/problem.js";
+import { redactUrls } from "../core/redact.js";
+import type { Store } from "../store/store.js";
 import { STORE_PATIENCE_MS } from "./limits.js";
 
 /** For what must answer also while the store hangs. Like a socket's timeout, it runs on real time. */
@@ -12,5 +14,15 @@ export async function withinPatience<Value>(answer: Promise<Value>): Promise<Val
     return await Promise.race([answer, late]);
   } finally {
     clearTimeout(timer);
+  }
+}
+
+/** Why the store cannot be used, if it cannot. */
+export async function storeFault(store: Store): Promise<string | undefined> {
+  try {
+    await withinPatience(store.check());
+    return undefined;
+  } catch (error) {
+    return redactUrls(messageOf(error));
   }
 }

@@ -5,7 +5,7 @@ import type { DeliveryQuery } from "../../store/deliveries.js";
 import type { AdminContext, Api } from "../context.js";
 import { notFound, upstream } from "../errors.js";
 import { findDelivery, findResource } from "../lookup.js";
-import { linked, pageRequest, timeRange } from "../paging.js";
+import { linked, pageRequest } from "../paging.js";
 import { routeOf } from "../paths.js";
 import { arrayOf, fields, idParams, optional, resourceIdParams, resourceParams, term } from "../schemas/common.js";
 import {
@@ -16,6 +16,7 @@ import {
   deliveryItem,
   deliveryResult,
 } from "../schemas/deliveries.js";
+import { timeRange } from "../time-range.js";
 import { deliveryDetailView, deliveryView } from "../views/deliveries.js";
 
 type Filters = Static<TObject<typeof deliveryFilters>>;

@@ -4,7 +4,7 @@ import type { AdminContext, Api } from "../context.js";
 import { download, downloadSchema } from "../download.js";
 import { MAX_LISTED_DELIVERIES, MAX_PAGE_SIZE } from "../limits.js";
 import { findEvent, findResource } from "../lookup.js";
-import { linked, pageRequest, timeRange } from "../paging.js";
+import { linked, pageRequest } from "../paging.js";
 import { routeOf } from "../paths.js";
 import {
   arrayOf,
@@ -17,6 +17,7 @@ import {
   typeQuery,
 } from "../schemas/common.js";
 import { type EventDetail, eventDetail, eventItem, refusalItem } from "../schemas/events.js";
+import { timeRange } from "../time-range.js";
 import { bodyView, refOf } from "../views/common.js";
 import { deliveryView } from "../views/deliveries.js";
 import { eventView, refusalView, verdictView } from "../views/events.js";

@@ -5,10 +5,10 @@ import type { ReplaySelection } from "../../delivery/engine.js";
 import { keyOf, type ResourceKey } from "../../resources/resource.js";
 import type { AdminContext, Api } from "../context.js";
 import { findDelivery, findResource } from "../lookup.js";
-import { timeRange } from "../paging.js";
 import { API_ROOT, resourcePath, routeOf } from "../paths.js";
 import { nothing, resourceIdParams, resourceParams } from "../schemas/common.js";
 import { queued, type ReplayRequest, replayRequest, replayStep } from "../schemas/deliveries.js";
+import { timeRange } from "../time-range.js";
 
 const tags = ["Deliveries"];
 

@@ -1,8 +1,8 @@
 import { VERSION } from "../../core/version.js";
 import { KIND_NAMES } from "../../resources/kinds.js";
 import type { AdminContext, Api } from "../context.js";
-import { storeFault } from "../errors.js";
 import { serverInfo } from "../schemas/server.js";
+import { storeFault } from "../store-patience.js";
 
 export function serverRoutes(api: Api, { origin, store, publicUrl, isLeader }: AdminContext): void {
   api.get(

@@ -10,10 +10,10 @@ import {
   withServerOptions,
 } from "../client/admin-client.js";
 import { formatDeliveries, formatDelivery } from "../client/delivery-text.js";
-import { printJson, printNote } from "../client/output.js";
 import { findTarget, isDeliveryId, joinKind, TARGET_HELP, type Target } from "../client/target.js";
 import { type RangeOptions, withTimeRange } from "../client/time-range.js";
 import { option, outputOption, wholeNumber, withExamples } from "../options.js";
+import { printJson, printNote } from "../output.js";
 
 interface Options extends ServerOptions, RangeOptions {
   allNamespaces?: boolean;

@@ -4,10 +4,10 @@ import type { ServerInfo } from "../../admin/schemas/server.js";
 import { KINDS, type KindDefinition } from "../../resources/kinds.js";
 import type { Resource } from "../../resources/resource.js";
 import { type AdminClient, connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
-import { printJson, printLine, printNote, printYaml } from "../client/output.js";
 import { formatResources } from "../client/resource-table.js";
 import { kindNamed, labelOf } from "../client/target.js";
 import { option, outputOption, withExamples } from "../options.js";
+import { printJson, printLine, printNote, printYaml } from "../output.js";
 
 interface Options extends ServerOptions {
   allNamespaces?: boolean;

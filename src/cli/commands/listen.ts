@@ -6,11 +6,11 @@ import { splitTarget } from "../../capture/pairs.js";
 import { Problem } from "../../core/problem.js";
 import type { Resource } from "../../resources/resource.js";
 import { type AdminClient, connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
-import { printLine, printNote } from "../client/output.js";
 import { kindNamed, labelOf } from "../client/target.js";
 import { followStream } from "../listen/follow-stream.js";
 import { type Forwarded, forward } from "../listen/forward.js";
 import { durationOption, option, outputOption, withExamples } from "../options.js";
+import { printLine, printNote } from "../output.js";
 
 interface Options extends ServerOptions {
   forward?: URL;

@@ -4,9 +4,9 @@ import type { DeliveryDetail } from "../../admin/schemas/deliveries.js";
 import { conditionOf } from "../../reconcile/conditions.js";
 import type { Subscription, Webhook } from "../../resources/resource.js";
 import { type AdminClient, connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
-import { printJson, printLine } from "../client/output.js";
 import { findTarget, joinKind, labelOf, TARGET_HELP } from "../client/target.js";
 import { durationOption, outputOption, withExamples } from "../options.js";
+import { printJson, printLine } from "../output.js";
 
 interface Options extends ServerOptions {
   timeout: number;

@@ -1,10 +1,10 @@
 import { Command } from "commander";
 import { Problem } from "../../core/problem.js";
-import { printJson, printNote } from "../client/output.js";
 import { painterFor } from "../colour.js";
 import { type DraftOptions, readDraft, withDraftOptions } from "../events/draft-options.js";
 import type { Rendering } from "../events/rendering.js";
 import { commaList, filenameOption, namespaceOption, option, outputOption, withExamples } from "../options.js";
+import { printJson, printNote } from "../output.js";
 
 interface Options extends DraftOptions {
   filename: string;

@@ -5,10 +5,10 @@ import type { DeliveryDetail, Queued, ReplayRequest, ReplayStepReply } from "../
 import { messageOf } from "../../core/problem.js";
 import { plural } from "../../core/text.js";
 import { type AdminClient, connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
-import { printJson, printLine, printNote } from "../client/output.js";
 import { findTarget, isDeliveryId, joinKind, TARGET_HELP } from "../client/target.js";
 import { type RangeOptions, withTimeRange } from "../client/time-range.js";
 import { option, outputOption, withExamples } from "../options.js";
+import { printJson, printLine, printNote } from "../output.js";
 
 interface Options extends ServerOptions, RangeOptions {
   failed?: boolean;

@@ -1,9 +1,9 @@
 import { Command } from "commander";
 import type { SecretValue } from "../../admin/schemas/server.js";
 import { connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
-import { printJson } from "../client/output.js";
 import { findTarget, joinKind, TARGET_HELP } from "../client/target.js";
 import { outputOption, withExamples } from "../options.js";
+import { printJson } from "../output.js";
 
 export function command(): Command {
   const secret = new Command("secret")

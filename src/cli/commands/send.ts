@@ -7,9 +7,9 @@ import { messageOf, Problem } from "../../core/problem.js";
 import { printable } from "../../core/text.js";
 import type { Webhook } from "../../resources/resource.js";
 import { type AdminClient, connect, type ServerOptions, withServerOptions } from "../client/admin-client.js";
-import { printJson, printLine } from "../client/output.js";
 import { type DraftOptions, readDraft, withDraftOptions } from "../events/draft-options.js";
 import { option, outputOption, withExamples } from "../options.js";
+import { printJson, printLine } from "../output.js";
 
 interface Options extends ServerOptions, DraftOptions {
   id?: string;

@@ -6,8 +6,8 @@ import { errorCode, messageOf, Problem } from "../../core/problem.js";
 import { readAtMost } from "../../core/read-at-most.js";
 import { MAX_BODY_BYTES } from "../../ingress/limits.js";
 import type { EventDraft } from "../../ingress/signed-request.js";
-import { printNote } from "../client/output.js";
 import { option } from "../options.js";
+import { printNote } from "../output.js";
 
 type Pairs = Record<string, string>;
 

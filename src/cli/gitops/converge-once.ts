@@ -19,7 +19,7 @@ export interface ApplyResult {
   message: string;
 }
 
-export interface Convergence extends OneShot {
+export interface SingleRun extends OneShot {
   origin: Origin;
   rewrite: boolean;
   timeoutMs: number;
@@ -28,7 +28,7 @@ export interface Convergence extends OneShot {
 }
 
 /** Runs the server's own reconciler until each Webhook is Ready, deleted, or has failed for good. */
-export async function convergeOnce(run: Convergence): Promise<ApplyResult[]> {
+export async function convergeOnce(run: SingleRun): Promise<ApplyResult[]> {
   const { origin, store, logger } = run;
   const waiting = new Set(origin.list("Webhook").map(keyOf));
   const total = waiting.size;

@@ -5,7 +5,7 @@ import type { ImportedHook, Importer } from "../../providers/manager.js";
 import { type ProviderBlock, providerNamed } from "../../providers/registry.js";
 import { ANNOTATIONS, API_VERSION, DEFAULT_NAMESPACE } from "../../resources/resource.js";
 import type { ProviderName } from "../../resources/webhook.js";
-import { printJson, printNote } from "../client/output.js";
+import { printJson, printNote } from "../output.js";
 import { withProviderRuntime } from "./provider-runtime.js";
 
 const LONGEST_NAME = 50;

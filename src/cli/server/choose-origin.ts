@@ -9,7 +9,7 @@ export function checkOneOrigin({ filename, git, kubernetes }: RunOptions): void 
   throw new Error("say where the resources come from, with exactly one of -f PATH, --git URL and --kubernetes");
 }
 
-/** Each origin is loaded only when it is chosen: the Kubernetes client alone costs a second and 70 MB. */
+/** Each origin is loaded only when it is chosen, so that a server holds the code of no other. */
 export async function chooseOrigin(options: RunOptions, store: Store, surroundings: Surroundings): Promise<Origin> {
   const local = { ...surroundings, store, secretsDir: options.secretsDir };
   if (options.filename) {

@@ -42,3 +42,12 @@ export function CopyButton({ label, text, compact }: { label: string; text(): st
 export function CopyAsCurl(request: CurlRequest): VNode | null {
   return request.body?.truncated ? null : <CopyButton label="Copy as curl" text={() => curlCommand(request)} />;
 }
+
+export function Copyable({ text, what }: { text: string; what: string }): VNode {
+  return (
+    <span class="copyable">
+      <code>{text}</code>
+      <CopyButton label={`Copy the ${what}`} text={() => text} compact />
+    </span>
+  );
+}

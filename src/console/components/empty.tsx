@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
-import { CopyButton } from "./copy-button.js";
+import { Copyable } from "./copy-button.js";
 
 /** Says why there is nothing, and what to do next. */
 export function Empty(props: { title: string; command?: string; children?: ComponentChildren }): VNode {
@@ -9,14 +9,5 @@ export function Empty(props: { title: string; command?: string; children?: Compo
       {props.children && <p>{props.children}</p>}
       {props.command && <Copyable text={props.command} what="command" />}
     </div>
-  );
-}
-
-export function Copyable({ text, what }: { text: string; what: string }): VNode {
-  return (
-    <span class="copyable">
-      <code>{text}</code>
-      <CopyButton label={`Copy the ${what}`} text={() => text} compact />
-    </span>
   );
 }

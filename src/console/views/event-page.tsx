@@ -1,11 +1,13 @@
 import type { VNode } from "preact";
 import type { EventDetail } from "../../admin/schemas/events.js";
-import { Age, Badge, ResourceLink } from "../components/badges.js";
+import { Age } from "../components/age.js";
+import { Badge } from "../components/badges.js";
 import { BodyView } from "../components/code.js";
 import { Empty } from "../components/empty.js";
 import { Loaded } from "../components/loaded.js";
 import { Card, Page } from "../components/page.js";
 import { Facts, Pairs } from "../components/pairs.js";
+import { ResourceLink } from "../components/resource-links.js";
 import { Table } from "../components/table.js";
 import { LIVE_MS, useQuery } from "../data/use-query.js";
 import type { Tone } from "../health.js";

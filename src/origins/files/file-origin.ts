@@ -5,8 +5,9 @@ import type { SnapshotSource } from "../local/snapshot-source.js";
 import type { Origin } from "../origin.js";
 import { diskTree } from "./disk-tree.js";
 import { DiskWatcher } from "./disk-watcher.js";
-import { MANIFEST_NAME, TreeReader } from "./file-tree.js";
+import { MANIFEST_NAME } from "./file-tree.js";
 import type { ManifestSet } from "./manifest-set.js";
+import { TreeReader } from "./tree-reader.js";
 
 export interface FileOriginOptions extends LocalOriginOptions {
   /** A file, or a folder tree. */

@@ -1,7 +1,8 @@
 import { generatedSecretName } from "../../resources/generated-secret.js";
 import { type ResourceKey, resourceKey, type SecretData } from "../../resources/resource.js";
 import { lookupKey } from "../../resources/secret-data.js";
-import { didYouMean, type FieldPath, formatPath, quoted } from "../../resources/validation/finding.js";
+import { didYouMean } from "../../resources/validation/did-you-mean.js";
+import { type FieldPath, formatPath, quoted } from "../../resources/validation/finding.js";
 import type { LocalSecrets } from "../local/local-secrets.js";
 import { type Diagnostic, formatLocation, type Position } from "./diagnostic.js";
 import type { ManifestSet } from "./manifest-set.js";

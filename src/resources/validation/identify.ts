@@ -1,7 +1,8 @@
 import { isJsonObject, type JsonObject } from "../../core/json.js";
 import { KINDS } from "../kinds.js";
 import { API_VERSION, GROUP, type Kind } from "../resource.js";
-import { didYouMean, nearest, quoted, type Validated } from "./finding.js";
+import { didYouMean, nearest } from "./did-you-mean.js";
+import { quoted, type Validated } from "./finding.js";
 
 /** `foreign` is another tool's Kubernetes object, and `data` is no Kubernetes object at all. */
 export type DocumentType = Kind | "Secret" | "List" | "foreign" | "data";

@@ -1,4 +1,5 @@
-import { didYouMean, type FieldPath, formatPath, quoted } from "./finding.js";
+import { didYouMean } from "./did-you-mean.js";
+import { type FieldPath, formatPath, quoted } from "./finding.js";
 import type { Schema } from "./schema.js";
 
 interface Place {

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import type { RequestItem } from "../../../admin/schemas/bins.js";
-import { Age, Live } from "../../components/badges.js";
+import { Age } from "../../components/age.js";
+import { Live } from "../../components/badges.js";
 import { Search } from "../../components/controls.js";
 import { Empty } from "../../components/empty.js";
 import { Loaded } from "../../components/loaded.js";

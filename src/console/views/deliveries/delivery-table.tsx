@@ -1,6 +1,8 @@
 import type { VNode } from "preact";
 import type { DeliveryItem } from "../../../admin/schemas/deliveries.js";
-import { Age, ResourceLink, StateBadge } from "../../components/badges.js";
+import { Age } from "../../components/age.js";
+import { StateBadge } from "../../components/badges.js";
+import { ResourceLink } from "../../components/resource-links.js";
 import { byId, RowLink, Table } from "../../components/table.js";
 import { link, linkTo } from "../../place.js";
 import { formatSeconds } from "../../text/format.js";

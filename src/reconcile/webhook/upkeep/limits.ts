@@ -27,8 +27,3 @@ export const REPAIR_WAITS_MS = [0, 5 * MINUTE_MS, HOUR_MS, 6 * HOUR_MS, 24 * HOU
 export const REPAIR_HOLDS_MS = HOUR_MS;
 /** How long the log is watched after a request was refused for its signature. */
 export const REFUSAL_WATCH_MS = 5 * MINUTE_MS;
-
-/** When to look again for something that has been awaited for `waitedMs`: soon at first, then once a minute. */
-export function followUpIn(waitedMs: number): number {
-  return Math.min(Math.max(waitedMs, 1000), MINUTE_MS);
-}

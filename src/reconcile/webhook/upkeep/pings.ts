@@ -6,8 +6,8 @@ import { ANNOTATIONS, type ResourceKey } from "../../../resources/resource.js";
 import type { Collection } from "../../../store/records.js";
 import type { Store } from "../../../store/store.js";
 import type { ConvergedHook } from "../hook-upkeep.js";
-import { followUpIn, LOG_LAG_MS, LOG_PAGE_SIZE, PAGES_PER_PASS } from "./limits.js";
-import { isPing, type Visit } from "./visit.js";
+import { LOG_LAG_MS, LOG_PAGE_SIZE, PAGES_PER_PASS } from "./limits.js";
+import { followUpIn, isPing, type Visit } from "./visit.js";
 
 interface PingRequest {
   hookId: string;

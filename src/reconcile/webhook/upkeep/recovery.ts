@@ -3,11 +3,11 @@ import { Problem } from "../../../core/problem.js";
 import { plural } from "../../../core/text.js";
 import type { ResourceKey } from "../../../resources/resource.js";
 import type { Events } from "../../../store/events.js";
-import { followUpIn, MOST_TRACKED, RESCAN_MS } from "./limits.js";
+import { MOST_TRACKED, RESCAN_MS } from "./limits.js";
 import { LogScan } from "./log-scan.js";
 import { absorb, dueAt, isRepeatHarmless, MOST_TRIES, openEvents, settle } from "./missed-events.js";
 import { redeliver } from "./redelivery.js";
-import { soonest, type UpkeepRecord, type Visit } from "./visit.js";
+import { followUpIn, soonest, type UpkeepRecord, type Visit } from "./visit.js";
 
 const GUIDS_NAMED = 3;
 

@@ -1,8 +1,9 @@
 import type { Clock } from "../../../core/clock.js";
 import type { ResourceKey } from "../../../resources/resource.js";
 import type { Events } from "../../../store/events.js";
-import { followUpIn, REFUSAL_WATCH_MS, REPAIR_HOLDS_MS, REPAIR_WAITS_MS } from "./limits.js";
+import { REFUSAL_WATCH_MS, REPAIR_HOLDS_MS, REPAIR_WAITS_MS } from "./limits.js";
 import type { Visit } from "./visit.js";
+import { followUpIn } from "./visit.js";
 
 const UNAUTHORIZED = 401;
 

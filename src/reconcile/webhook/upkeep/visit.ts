@@ -55,3 +55,8 @@ export function soonest(waits: (number | undefined)[]): number | undefined {
   const given = waits.filter((wait) => wait !== undefined);
   return given.length > 0 ? Math.min(...given) : undefined;
 }
+
+/** When to look again for something that has been awaited for `waitedMs`: soon at first, then once a minute. */
+export function followUpIn(waitedMs: number): number {
+  return Math.min(Math.max(waitedMs, 1000), 60_000);
+}

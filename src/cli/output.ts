@@ -1,5 +1,5 @@
-import { stringifyJson } from "../../core/exact-json.js";
-import { printable, unicodeEscape } from "../../core/text.js";
+import { stringifyJson } from "../core/exact-json.js";
+import { printable, unicodeEscape } from "../core/text.js";
 
 /** JSON leaves some characters that steer a terminal unescaped. Escaped, they read back the same. */
 export function printJson(value: unknown): void {
@@ -10,7 +10,7 @@ export function printJson(value: unknown): void {
 }
 
 export async function printYaml(value: unknown): Promise<void> {
-  const { manifestYaml } = await import("../../admin/manifest-yaml.js");
+  const { manifestYaml } = await import("../admin/manifest-yaml.js");
   process.stdout.write(manifestYaml(value));
 }
 
