@@ -26,7 +26,7 @@ export async function createAdminServer(context: AdminContext): Promise<AdminSer
       app.then(
         (ready) => ready.routing(request, response),
         (error: unknown) => {
-          context.logger.error("The admin API could not start", { error: messageOf(error) });
+          context.logger.error("cannot start the admin API", { error: messageOf(error) });
           app = undefined;
           response.writeHead(500).end();
         },

@@ -63,7 +63,7 @@ export async function describeFailure(error: unknown, { store, logger }: AdminCo
     const message = `The store cannot be used (${fault}). Try again once it is back.`;
     return { status: 503, reason: "StoreUnavailable", message };
   }
-  logger.error("An admin request failed", { error: redactUrls(messageOf(error)) });
+  logger.error("an admin request failed", { error: redactUrls(messageOf(error)) });
   return { status: 500, reason: "InternalError", message: "The request failed. The server's log has the cause." };
 }
 

@@ -21,7 +21,7 @@ export function createProbes(context: AdminContext): (request: IncomingMessage, 
       const text = await metrics.render({ leader: context.isLeader(), originProblems: origin.problems.length });
       reply(response, 200, text, PROMETHEUS_TEXT);
     } catch (error) {
-      logger.error("Metrics could not be gathered", { error: messageOf(error) });
+      logger.error("cannot gather metrics", { error: messageOf(error) });
       reply(response, 500, "metrics could not be gathered\n");
     }
   };

@@ -52,7 +52,7 @@ export interface CaptureService {
 }
 
 const SHORT_KEY =
-  "The API key is short: it can be guessed on the public port, and is not masked in captured bodies. Give a longer --api-key, or leave it out to have one generated";
+  "the API key is short, so it can be guessed on the public port and is not masked in captured bodies: give a longer --api-key, or leave it out to have one generated";
 
 export function createCaptureService(options: CaptureOptions): CaptureService {
   const { store, publicUrl, clock, logger } = options;
@@ -100,6 +100,6 @@ async function sweepUntil(signal: AbortSignal, { store, clock, logger }: Capture
     if (signal.aborted) return;
     await store.bins
       .sweep(signal)
-      .catch((error) => logger.warn("Expired bins could not be swept", { error: redactUrls(messageOf(error)) }));
+      .catch((error) => logger.warn("cannot sweep expired bins", { error: redactUrls(messageOf(error)) }));
   }
 }

@@ -48,7 +48,7 @@ export function createPublicHandler(options: PublicHandlerOptions): RequestListe
       return error.statusCode === 503
         ? comeBackLater(503, error.message)
         : new ApiError(error.statusCode, error.message);
-    logger.error("A request to a bin failed", { error: redactUrls(messageOf(error)) });
+    logger.error("a request to a bin failed", { error: redactUrls(messageOf(error)) });
     return comeBackLater(503, "The store cannot be used at the moment: try again", 5000);
   };
 
@@ -61,7 +61,7 @@ export function createPublicHandler(options: PublicHandlerOptions): RequestListe
       .then((reply) => send(response, reply))
       .catch((error) => {
         // Hanging up tells the client that a list which was under way is not whole.
-        logger.debug("A bin's reply was cut short", { error: redactUrls(messageOf(error)) });
+        logger.debug("a bin's reply was cut short", { error: redactUrls(messageOf(error)) });
         response.destroy();
       });
   };

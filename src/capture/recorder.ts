@@ -59,7 +59,7 @@ export class Recorder {
     const passed = trail ?? (await this.#trailOverHttp(request));
     if (passed.includes(source) || passed.length >= MAX_HOPS) {
       const fields = { resource: source, via: passed.join(" ") };
-      logger.warn("A request came back to its bin or passed too many: it is kept, and goes no further", fields);
+      logger.warn("a request came back to its bin or passed too many: it is kept, and goes no further", fields);
     } else {
       await intake.accept(toEvent(request, { source, receivedAt: stored.createdAt, trail: passed }), 0);
     }

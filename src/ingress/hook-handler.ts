@@ -97,7 +97,7 @@ export function createHookHandler(parts: HookHandlerParts): RequestListener {
 
   return (request, response) => {
     handle(request, response).catch((error) => {
-      logger.error("A request to a hook failed", { error: messageOf(error) });
+      logger.error("a request to a hook failed", { error: messageOf(error) });
       if (!response.headersSent) answer(response, 500, '{"reason":"InternalError","message":"See the server log."}');
     });
   };

@@ -59,7 +59,7 @@ export class RefusalLog {
       remoteAddress,
     });
     if (this.#isNews(`${source} ${reason}`, time))
-      logger.warn("Refused a request", { resource: source, status: statusCode, reason, error: message });
+      logger.warn("refused a request", { resource: source, status: statusCode, reason, error: message });
   }
 
   #isNews(topic: string, now: number): boolean {

@@ -119,7 +119,7 @@ class RoutingTable implements Routes {
       };
       return route;
     } catch (error) {
-      const outcome = earlier ? "A Subscription keeps its last good spec" : "A Subscription takes no events";
+      const outcome = earlier ? "a Subscription keeps its last good spec" : "a Subscription takes no events";
       this.#logger.warn(outcome, { resource: key, error: messageOf(error) });
       return earlier;
     }

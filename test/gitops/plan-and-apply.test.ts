@@ -121,7 +121,7 @@ test.each(["plan", "apply"])("%s exits 1, and writes nothing, for bad input", as
 test("import says which flag or Secret it lacks", async () => {
   expect(await runCli(["import", "github"])).toMatchObject({
     code: 1,
-    stderr: "error: give exactly one of --org and --repo\n",
+    stderr: "error: Give exactly one of --org and --repo.\n",
   });
   expect((await runCli(["import", "zammad"])).stderr).toContain("HOOKWRIGHT_SECRET_ZAMMAD_<KEY>");
 });

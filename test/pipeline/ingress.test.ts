@@ -161,8 +161,8 @@ it.each([
 
 it("a short API key is warned of", async () => {
   const own = await startHookwright({ manifests: [captureToken("bin")], flags: ["--api-key", "zq7"] });
-  expect(own.logText).toContain("The API key is short");
-  expect(server.logText).not.toContain("The API key is short");
+  expect(own.logText).toContain("the API key is short");
+  expect(server.logText).not.toContain("the API key is short");
 });
 
 describe.each(STORES)("on $name", ({ fresh }) => {

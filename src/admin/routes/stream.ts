@@ -105,7 +105,7 @@ async function* follow(
       lines = closed.aborted ? undefined : await feed.next(lines.at(-1)?.cursor);
     }
   } catch (error) {
-    logger.warn("A stream ended early", { source: feed.key, error: redactUrls(messageOf(error)) });
+    logger.warn("a stream ended early", { resource: feed.key, error: redactUrls(messageOf(error)) });
   } finally {
     unsubscribe();
   }

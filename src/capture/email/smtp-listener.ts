@@ -43,7 +43,7 @@ export class SmtpListener {
       onRcptTo: ({ address }, _session, done) => this.#answer(this.#admit(address), done),
       onData: (stream, session, done) => this.#answer(this.#receive(stream, session), done),
     });
-    this.#server.on("error", (error) => logger.debug("An SMTP connection failed", { error: messageOf(error) }));
+    this.#server.on("error", (error) => logger.debug("an SMTP connection failed", { error: messageOf(error) }));
     this.#server.server.on("connection", (socket) => this.#watch(socket));
   }
 
@@ -110,7 +110,7 @@ export class SmtpListener {
       () => done(),
       (error) => {
         if (error instanceof SmtpRefusal) return done(error);
-        this.#logger.warn("An email was put off", { error: messageOf(error) });
+        this.#logger.warn("cannot store an email", { error: messageOf(error) });
         done(new SmtpRefusal(451, "Cannot store mail at the moment: try again"));
       },
     );

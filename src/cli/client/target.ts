@@ -3,7 +3,7 @@ import { KINDS, type KindDefinition } from "../../resources/kinds.js";
 import { GROUP, type Kind } from "../../resources/resource.js";
 import type { AdminClient } from "./admin-client.js";
 
-export const TARGET_HELP = "NAME, KIND NAME or KIND/NAME, of a webhook or a subscription";
+export const TARGET_HELP = "NAME, KIND NAME or KIND/NAME, of a Webhook or a Subscription";
 
 export interface Target {
   kind: "Webhook" | "Subscription";

@@ -27,7 +27,7 @@ const deliveries = (count: number): string => plural(count, "delivery", "deliver
 export function command(): Command {
   const replay = new Command("replay")
     .description("Send events again: one delivery, the failed ones, or the stored events of a time range")
-    .usage("[options] [resource] [id]")
+    .usage("[options] <resource> [id]")
     .argument("<resource...>", `${TARGET_HELP}, then the id of one delivery. A msg_ id needs no resource`)
     .addOption(option("--failed", "the failed deliveries that no replay has made up for"))
     .addOption(option("--resume <cursor>", "go on where an interrupted replay said it stopped"))

@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { plural } from "../../core/text.js";
 import { type Diagnostic, formatDiagnostic } from "../../origins/files/diagnostic.js";
 import { filenameOption, outputOption, secretsDirOption, withExamples } from "../options.js";
+import { printJson, printLine } from "../output.js";
 
 interface Flags {
   filename: string;
@@ -15,6 +16,11 @@ interface Report {
   secrets: { namespace: string; name: string; file: string; line: number }[];
   diagnostics: Diagnostic[];
 }
+
+const EXIT_STATUS = `
+Exit status:
+  0  valid, with or without warnings
+  1  an error`;
 
 async function check({ filename, secretsDir }: Flags): Promise<Report> {
   const { loadManifests, loadManifestStream } = await import("../../origins/files/load-manifests.js");
@@ -49,19 +55,16 @@ function summary({ valid, resources, secrets, diagnostics }: Report): string {
 
 export function command(): Command {
   const validate = new Command("validate")
-    .description("Check manifests, with no server. Exits with 1 on an error, and with 0 on warnings.")
+    .description("Check manifests, with no server")
+    .addHelpText("after", EXIT_STATUS)
     .addOption(filenameOption().makeOptionMandatory())
     .addOption(secretsDirOption())
     .addOption(outputOption("text", "json"))
     .action(async (flags: Flags) => {
       const report = await check(flags);
       if (!report.valid) process.exitCode = 1;
-      const { stringifyJson } = await import("../../core/exact-json.js");
-      const lines =
-        flags.output === "json"
-          ? [stringifyJson(report, 2)]
-          : [...report.diagnostics.map(formatDiagnostic), summary(report)];
-      process.stdout.write(`${lines.join("\n")}\n`);
+      if (flags.output === "json") printJson(report);
+      else for (const line of [...report.diagnostics.map(formatDiagnostic), summary(report)]) printLine(line);
     });
   return withExamples(
     validate,

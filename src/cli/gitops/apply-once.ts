@@ -23,7 +23,7 @@ function lead(store: Store, origin: Origin): Promise<void> {
   return new Promise((resolve, reject) => {
     const cancel = systemClock.after(LEADERSHIP_WAIT_MS, () =>
       reject(
-        new Error("a running server leads this database, and applies its own manifests. Stop it, or change those."),
+        new Error("A running server leads this database, and applies its own manifests. Stop it, or change those."),
       ),
     );
     store.leadership.campaign((leading) => {

@@ -37,7 +37,7 @@ function placeOf(places: readonly string[], options: ImportOptions): { flag: str
   const [flag, ...more] = places.filter((name) => options[name] !== undefined);
   if (places.length === 0) return undefined;
   if (flag === undefined || more.length > 0)
-    throw new Error(`give exactly one of ${places.map((name) => `--${name}`).join(" and ")}`);
+    throw new Error(`Give exactly one of ${places.map((name) => `--${name}`).join(" and ")}.`);
   return { flag, value: String(options[flag]) };
 }
 

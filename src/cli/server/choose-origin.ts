@@ -6,7 +6,7 @@ import type { Surroundings } from "./surroundings.js";
 
 export function checkOneOrigin({ filename, git, kubernetes }: RunOptions): void {
   if ([filename, git, kubernetes].filter(Boolean).length === 1) return;
-  throw new Error("say where the resources come from, with exactly one of -f PATH, --git URL and --kubernetes");
+  throw new Error("Say where the resources come from, with exactly one of -f PATH, --git URL and --kubernetes.");
 }
 
 /** Each origin is loaded only when it is chosen, so that a server holds the code of no other. */

@@ -31,7 +31,7 @@ export class Listener {
     } catch (error) {
       const taken = errorCode(error) === "EADDRINUSE";
       const cause = taken ? "it is in use" : messageOf(error);
-      throw new Error(`cannot listen on ${host} port ${port}: ${cause}. Choose another with ${flag}.`);
+      throw new Error(`Cannot listen on ${host} port ${port}: ${cause}. Choose another with ${flag}.`);
     }
     return new Listener(server, host);
   }

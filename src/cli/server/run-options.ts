@@ -61,9 +61,9 @@ function groups(): Record<string, Option[]> {
     "Manifests from files or Git:": [
       filenameOption(),
       option("--git <url>", "a Git repository of manifests"),
-      option("--ref <ref>", "its branch or tag (default: the repository's own)"),
+      option("--ref <ref>", "its branch, tag or commit (default: its default branch)"),
       option("--path <dir>", "the folder inside it"),
-      durationOption("--git-interval <duration>", "how often it is fetched", "30s", "100ms"),
+      durationOption("--git-interval <duration>", "how often it is checked for a new commit", "30s", "100ms"),
       option("--git-token <token>", "a token for HTTPS, or user:token"),
       option("--git-ssh-key <file>", "a private key for SSH"),
       option("--git-known-hosts <file>", "the SSH host keys to trust"),
@@ -96,7 +96,10 @@ function groups(): Record<string, Option[]> {
       option("--log-level <level>", "the least that is logged")
         .choices(["debug", "info", "warn", "error"])
         .default("info"),
-      option("--log-format <format>", "(default: text on a terminal, else json)").choices(["text", "json"]),
+      option("--log-format <format>", "how lines are written (default: text on a terminal, else json)").choices([
+        "text",
+        "json",
+      ]),
       durationOption("--shutdown-delay <duration>", "how long to go on serving after SIGTERM, unready", "0s"),
       durationOption("--shutdown-grace <duration>", "how long to wait then for requests in flight", "20s"),
     ],
