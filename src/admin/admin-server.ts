@@ -5,7 +5,7 @@ import { Access } from "./access.js";
 import type { AdminContext } from "./context.js";
 import { createProbes } from "./probes.js";
 
-export interface AdminServer {
+interface AdminServer {
   handle: RequestListener;
   close(): Promise<void>;
   /** A path that signs a browser in to the console, once and not for long. It does not hold the API key. */
@@ -13,7 +13,7 @@ export interface AdminServer {
 }
 
 /** The admin port: probes and metrics, the REST API and the console. */
-export async function createAdminServer(context: AdminContext): Promise<AdminServer> {
+export function createAdminServer(context: AdminContext): AdminServer {
   const access = new Access(context.apiKey, context.clock);
   const answerProbe = createProbes(context);
   // Many servers are only ever probed and scraped, and need not hold the framework in memory.

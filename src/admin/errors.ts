@@ -41,7 +41,7 @@ export function notFound(what: string): Problem {
   return new Problem("NotFound", what);
 }
 
-export interface Failure extends ErrorReply {
+interface Failure extends ErrorReply {
   status: number;
   retryAfterMs?: number;
 }

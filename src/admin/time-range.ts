@@ -1,6 +1,6 @@
 import { Problem } from "../core/problem.js";
 
-export interface TimeRange {
+interface TimeRange {
   since?: number;
   until?: number;
 }

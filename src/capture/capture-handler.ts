@@ -9,7 +9,7 @@ import type { Recorder } from "./recorder.js";
 import type { Reply } from "./replies.js";
 import { Slots } from "./slots.js";
 
-export interface CaptureHandlerOptions {
+interface CaptureHandlerOptions {
   recorder: Recorder;
   bodies: BodyReader;
   clock: Clock;
@@ -17,7 +17,7 @@ export interface CaptureHandlerOptions {
   closing: AbortSignal;
 }
 
-export interface Address {
+interface Address {
   name: string;
   /** The sub-path and the query. */
   rest: string;

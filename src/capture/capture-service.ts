@@ -23,7 +23,7 @@ import { Passwords } from "./passwords.js";
 import { createPublicHandler } from "./public-handler.js";
 import { Recorder } from "./recorder.js";
 
-export interface CaptureOptions {
+interface CaptureOptions {
   store: Store;
   state: DesiredState;
   intake: Intake;

@@ -16,7 +16,7 @@ const TIMEOUT_MS = 30_000;
 /** The CaptureToken exists, and the leader has yet to make its bin. */
 const NOT_YET: SendOutcome = { result: "throttled", retryAfterMs: 1000 };
 
-export interface CaptureDestinationOptions {
+interface CaptureDestinationOptions {
   bins: Bins;
   recorder: Recorder;
   mask: KeyMask;

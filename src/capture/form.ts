@@ -4,7 +4,7 @@ import type { Pairs } from "../store/bins/bins.js";
 import { PARSED } from "./limits.js";
 import type { ParsedFile } from "./parsed-file.js";
 
-export interface Form {
+interface Form {
   fields: Pairs;
   files: ParsedFile[];
 }

@@ -12,7 +12,7 @@ import { type CaptureHandler, corsHeaders } from "./capture-handler.js";
 import { findRecipient } from "./recipient.js";
 import { errorReply, type Reply, send } from "./replies.js";
 
-export interface PublicHandlerOptions {
+interface PublicHandlerOptions {
   api: TokenApi;
   captures: CaptureHandler;
   bins: Bins;

@@ -11,7 +11,7 @@ import { MAX_HOPS } from "./limits.js";
 import { firstValue } from "./pairs.js";
 import { toFileEntry } from "./parsed-file.js";
 
-export interface WebRequest {
+interface WebRequest {
   method: string;
   /** The bin's name as it stood in the URL. */
   name: string;
@@ -21,7 +21,7 @@ export interface WebRequest {
   ip: string | null;
 }
 
-export interface RecorderOptions {
+interface RecorderOptions {
   store: Store;
   intake: Intake;
   mask: KeyMask;

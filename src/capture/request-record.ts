@@ -5,7 +5,7 @@ import { isMultipart } from "./form.js";
 import { firstValue, group, lowerCaseNames, queryPairs } from "./pairs.js";
 import { timestamp } from "./timestamp.js";
 
-export interface FileRecord {
+interface FileRecord {
   id: string;
   name: string;
   filename: string;
@@ -13,7 +13,7 @@ export interface FileRecord {
   content_type: string;
 }
 
-export interface EmailRecord {
+interface EmailRecord {
   sender: string;
   destinations: string[];
   message_id: string | null;

@@ -5,7 +5,7 @@ import type { ResourceRef } from "../admin/schemas/common.js";
 
 export type Parameters = Record<string, string | number | undefined>;
 
-export interface Place {
+interface Place {
   segments: string[];
   query: Partial<Record<string, string>>;
 }

@@ -1,4 +1,4 @@
-export interface ProblemOptions {
+interface ProblemOptions {
   /** Trying again cannot help: only a changed spec or Secret can. */
   terminal?: boolean;
   /** The other side said when to come back. Such a wait does not count as a failure. */

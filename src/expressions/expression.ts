@@ -19,9 +19,9 @@ export interface Variables {
   readonly event: Readonly<Record<string, string | Date>>;
 }
 
-export type VariableName = keyof Variables;
+type VariableName = keyof Variables;
 
-export interface Expression {
+interface Expression {
   /** The CEL type of the result, `dyn` where it depends on the event. */
   readonly type: string;
   evaluate(variables: Variables): Json;

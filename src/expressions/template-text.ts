@@ -1,6 +1,6 @@
 import { ExpressionError } from "./expression-error.js";
 
-export type Piece = { text: string } | { source: string };
+type Piece = { text: string } | { source: string };
 
 /** Splits a string into its literal text and the sources of its `$(...)`. */
 export function splitTemplateText(text: string): Piece[] {

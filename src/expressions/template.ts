@@ -6,7 +6,7 @@ import { MAX_TEMPLATE_DEPTH } from "./limits.js";
 import { splitTemplateText } from "./template-text.js";
 import { textOf } from "./values.js";
 
-export interface Template {
+interface Template {
   render(variables: Variables): Json;
   /** A string as it is, null as nothing, and any other value as JSON. */
   renderText(variables: Variables): string;

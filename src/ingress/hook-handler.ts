@@ -11,7 +11,7 @@ import { MAX_BODY_BYTES } from "./limits.js";
 import { toEvent } from "./received-event.js";
 import { RefusalLog, type RefusalLogParts, type Refused } from "./refusal-log.js";
 
-export interface HookHandlerParts extends RefusalLogParts {
+interface HookHandlerParts extends RefusalLogParts {
   state: DesiredState;
   references: ReferenceSource;
   intake: Intake;

@@ -15,7 +15,7 @@ const WAIT_MS = { unstated: 60_000, shortest: 1000, longest: 3_600_000 };
 
 type Headers = WholeReply["headers"];
 
-export interface JsonApiOptions {
+interface JsonApiOptions {
   /** The provider's name, for messages. */
   title: string;
   baseUrl: string;

@@ -27,7 +27,7 @@ export function providerNamed(name: string | undefined): Provider<ProviderBlock>
   return known && (providers[known] as Provider<ProviderBlock>);
 }
 
-export interface ChosenProvider {
+interface ChosenProvider {
   name: ProviderName;
   provider: Provider<ProviderBlock>;
   block: ProviderBlock;

@@ -12,7 +12,7 @@ import { WorkQueue } from "./work-queue.js";
 
 const WORKERS = 8;
 
-export interface HistoryContext {
+interface HistoryContext {
   state: DesiredState;
   activity: Activity;
   kinds: KindReconcilers;

@@ -10,7 +10,7 @@ import { type KindReconciler, type Pass, Postponed } from "./kind-reconciler.js"
 import { TOLERATED_POSTPONEMENT_MS } from "./limits.js";
 import { type StatusWriter, statusChanges } from "./status-writer.js";
 
-export interface PassContext {
+interface PassContext {
   origin: Origin;
   statuses: StatusWriter;
   signal: AbortSignal;

@@ -24,7 +24,7 @@ import { WorkQueue } from "./work-queue.js";
 
 const SWEEP_RETRY_MS = 5000;
 
-export interface ReconcilerOptions {
+interface ReconcilerOptions {
   origin: Origin;
   activity: Activity;
   references: ReferenceSource;

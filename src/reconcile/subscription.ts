@@ -18,7 +18,7 @@ import type { Finding, History, KindReconciler, Pass, Settled } from "./kind-rec
 import { LONGEST_MESSAGE, SUBSCRIPTION_ROTATION_GRACE_MS } from "./limits.js";
 import { keepSigningSecret } from "./signing-secret.js";
 
-export interface SubscriptionContext {
+interface SubscriptionContext {
   origin: Origin;
   store: Store;
   keyrings: Keyrings;

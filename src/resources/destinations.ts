@@ -131,4 +131,3 @@ export const destination = object(
 export type DestinationSpec = Static<typeof destination>;
 export type HttpDestinationSpec = Static<typeof http>;
 export type DiscordDestinationSpec = Static<typeof discord>;
-export type CaptureDestinationSpec = Static<typeof captureToken>;

@@ -6,9 +6,9 @@ export const GROUP = "hookwright.dev";
 export const API_VERSION = `${GROUP}/v1`;
 export const DEFAULT_NAMESPACE = "default";
 
+/** `reconcile-at` needs no entry: a change of any annotation brings a pass. */
 export const ANNOTATIONS = {
   externalId: `${GROUP}/external-id`,
-  reconcileAt: `${GROUP}/reconcile-at`,
   pingAt: `${GROUP}/ping-at`,
 } as const;
 

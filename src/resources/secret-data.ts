@@ -1,7 +1,7 @@
 import type { SecretData } from "./resource.js";
 
 /** How a name or key is spelled in `HOOKWRIGHT_SECRET_<NAME>_<KEY>`, without separators: `botToken` is `BOT_TOKEN`. */
-export function foldKey(key: string): string {
+function foldKey(key: string): string {
   return key.replace(/[^A-Za-z0-9]/g, "").toUpperCase();
 }
 

@@ -17,7 +17,7 @@ import type { References, SigningSecrets } from "./references.js";
 
 export const keyringDependency = (key: string): string => `Keyring:${key}`;
 
-export interface ReferenceContext {
+interface ReferenceContext {
   state: DesiredState;
   keyrings?: Pick<Keyrings, "get">;
   /** Told of each read before it is made, so that a change during the read is not missed. */

@@ -5,7 +5,7 @@ import { startZammad } from "../simulators/zammad.js";
 import { cleanUpLater } from "../support/cleanup.js";
 
 /** A managed provider and its simulator, as the conformance suite sees them. A new provider joins with one entry. */
-export interface Subject {
+interface Subject {
   /** The block of a Webhook, without its `credentialsRef`. */
   block: object;
   credentials: Record<string, string>;

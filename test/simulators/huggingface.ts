@@ -4,7 +4,7 @@ import { JsonService, postToLoopback, type Reply } from "./json-service.js";
 
 const TYPES = ["user", "org", "model", "dataset", "space", "bucket", "kernel", "container"];
 
-export interface HubHook {
+interface HubHook {
   id: string;
   url?: string;
   job?: object;
@@ -32,7 +32,7 @@ function faultIn({ url, watched, domains, secret, ...others }) {
 }
 
 /** The Hub's webhook settings for one account, and its deliveries. */
-export class HubSimulator extends JsonService {
+class HubSimulator extends JsonService {
   readonly token = `hf_${randomBytes(17).toString("hex")}`;
   readonly hooks: HubHook[] = [];
   /** What differs between the Hub's versions, or is not documented. */

@@ -22,7 +22,7 @@ function isJson(text: unknown) {
 }
 
 /** Zammad's webhooks and triggers, and the requests that they make. */
-export class ZammadSimulator extends JsonService {
+class ZammadSimulator extends JsonService {
   readonly token = randomBytes(32).toString("base64url");
   readonly webhooks = [];
   readonly triggers = [];

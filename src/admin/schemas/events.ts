@@ -26,7 +26,7 @@ export const eventItem = fields(
   { title: "Event", description: "A stored event." },
 );
 
-export const verdict = fields(
+const verdict = fields(
   {
     taken: boolean("Whether the event matches."),
     reason: nullable(oneOf("What it fails on.", ["Source", "EventType", "Filter", "FilterError"])),

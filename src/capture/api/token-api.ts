@@ -16,7 +16,7 @@ import { toTokenRecord } from "./token-record.js";
 import { listTokens, tokenRoutes } from "./token-routes.js";
 import { Tokens, type TokensOptions } from "./tokens.js";
 
-export interface TokenApiOptions extends GatekeeperOptions, Omit<TokensOptions, "gatekeeper"> {
+interface TokenApiOptions extends GatekeeperOptions, Omit<TokensOptions, "gatekeeper"> {
   reader: BinReader;
   bodies: BodyReader;
   publicUrl: () => string;

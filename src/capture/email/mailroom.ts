@@ -8,7 +8,7 @@ import { findRecipient } from "../recipient.js";
 import type { Recorder } from "../recorder.js";
 import { parseEmail } from "./parse-email.js";
 
-export interface MailroomOptions {
+interface MailroomOptions {
   domain: string;
   bins: Bins;
   state: DesiredState;
@@ -16,7 +16,7 @@ export interface MailroomOptions {
   mask: KeyMask;
 }
 
-export interface Envelope {
+interface Envelope {
   sender: string;
   recipients: string[];
   ip: string;

@@ -3,7 +3,7 @@ import type { EmailDetails, Pairs } from "../../store/bins/bins.js";
 import { PARSED, SMTP } from "../limits.js";
 import type { ParsedFile } from "../parsed-file.js";
 
-export interface ParsedEmail {
+interface ParsedEmail {
   /** With encoded words decoded. */
   headers: Pairs;
   files: ParsedFile[];

@@ -1,7 +1,7 @@
 import { type ApiError, invalid } from "../api-error.js";
 import { SEARCH } from "../limits.js";
 
-export interface Bound {
+interface Bound {
   value: string;
   inclusive: boolean;
 }

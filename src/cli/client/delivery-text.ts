@@ -10,7 +10,7 @@ import { labelOf } from "./target.js";
 const LONGEST_CELL = 80;
 const NONE = "<none>";
 
-export const milliseconds = (seconds: number): string => `${Math.round(seconds * 1000)}ms`;
+const milliseconds = (seconds: number): string => `${Math.round(seconds * 1000)}ms`;
 
 const outcomeOf = ({ status, status_code }: DeliveryItem): string =>
   status_code === 0 || status.endsWith(`${status_code}`) ? status : `${status_code} ${status}`;

@@ -5,7 +5,7 @@ import type { Resource } from "../../resources/resource.js";
 import { formatTable } from "./table.js";
 import { labelOf } from "./target.js";
 
-export interface TableStyle {
+interface TableStyle {
   wide: boolean;
   withNamespace: boolean;
   /** Names as `kind/name`, where several kinds are listed. */

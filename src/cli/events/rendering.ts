@@ -38,7 +38,7 @@ interface Outcome {
 export function renderEvent(state: DesiredState, event: ReceivedEvent): Rendering {
   const previews: Destinations<Pick<Destination, "preview">> = {
     http: httpDestination,
-    discord: createDiscordDestination({}),
+    discord: createDiscordDestination(),
     captureToken: { preview: captureDestinationPreview },
   };
   const routes = createRoutes({ state, logger: silentLogger });

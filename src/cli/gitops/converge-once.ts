@@ -19,7 +19,7 @@ export interface ApplyResult {
   message: string;
 }
 
-export interface SingleRun extends OneShot {
+interface SingleRun extends OneShot {
   origin: Origin;
   rewrite: boolean;
   timeoutMs: number;

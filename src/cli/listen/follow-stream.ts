@@ -16,7 +16,7 @@ const FATAL: ReadonlySet<string> = new Set([
   "InvalidRequest",
 ]);
 
-export type StreamNews =
+type StreamNews =
   { kind: "connected"; resumed: boolean } | { kind: "lost" } | { kind: "request"; request: StreamedRequest };
 
 /** Follows a stream for ever. The cursor passes a request only once the caller is done with it. */

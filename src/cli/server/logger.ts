@@ -3,7 +3,7 @@ import type { LogFields, Logger } from "../../core/logger.js";
 import { printable } from "../../core/text.js";
 import { type Paint, painterFor, type Style } from "../colour.js";
 
-export type LogLevel = keyof Logger;
+type LogLevel = keyof Logger;
 
 export interface LogSettings {
   level: LogLevel;

@@ -123,7 +123,7 @@ async function assemble(options: RunOptions, surroundings: Surroundings, teardow
   const terms = new LeaderTerms(store, origin, logger);
   const draining = new AbortController();
   setMaxListeners(0, draining.signal);
-  const admin = await createAdminServer({
+  const admin = createAdminServer({
     ...parts,
     metrics,
     hooks: createRemoteHooks({ ...base, signal: draining.signal }),

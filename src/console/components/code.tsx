@@ -38,7 +38,7 @@ export function Code({ text, raw }: { text: string; raw?: boolean }): VNode {
   );
 }
 
-export interface Download {
+interface Download {
   path: string;
   filename: string;
 }

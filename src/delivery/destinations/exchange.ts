@@ -6,7 +6,7 @@ import { MAX_RETRY_AFTER_MS } from "./limits.js";
 import { type IncomingResponse, type OutgoingRequest, RoundTrip, type RoundTripResult } from "./round-trip.js";
 import type { SecretMask } from "./secret-mask.js";
 
-export interface ExchangeRequest extends OutgoingRequest {
+interface ExchangeRequest extends OutgoingRequest {
   clock: Clock;
   /** The request as the record shows it. Leave `body` out where the event's bytes go out unchanged. */
   shown: { url: string; headers?: Record<string, string>; body?: Buffer };

@@ -4,7 +4,7 @@ import { Problem } from "../../core/problem.js";
 type Address = ipaddr.IPv4 | ipaddr.IPv6;
 type Range = [Address, number];
 
-export type AddressClass = "public" | "private" | "loopback" | "link-local" | "cloud metadata" | "multicast";
+type AddressClass = "public" | "private" | "loopback" | "link-local" | "cloud metadata" | "multicast";
 
 const ranges = (...cidrs: string[]): Range[] => cidrs.map((cidr) => ipaddr.parseCIDR(cidr));
 
@@ -62,7 +62,7 @@ export class AddressPolicy {
     const internal = kind === "private" || kind === "loopback";
     if (internal && (isService || !this.#restrictPrivate)) return undefined;
     const flag = `--allow-egress ${meant}/${meant.kind() === "ipv4" ? 32 : 128}`;
-    const fix = internal ? `Use service for a Service in this namespace, or start Hookwright with` : "To allow it, use";
+    const fix = internal ? "Use service for a Service in this namespace, or start Hookwright with" : "To allow it, use";
     return new Problem("EgressBlocked", `${meant} is a ${kind} address, which is refused. ${fix} ${flag}.`);
   }
 }

@@ -6,7 +6,7 @@ import type { Egress } from "../destinations/destination.js";
 import { AddressPolicy, type EgressOptions } from "./address-policy.js";
 import { watchConnection } from "./used-connections.js";
 
-export type Resolver = (host: string) => Promise<LookupAddress[]>;
+type Resolver = (host: string) => Promise<LookupAddress[]>;
 
 /** However long a server offers to keep a connection: a NAT may drop an idle one without a word. */
 const MAX_IDLE_MS = 30_000;

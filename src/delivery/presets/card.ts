@@ -7,7 +7,7 @@ import { PRESET_LIMITS } from "./limits.js";
 export type Escape = (text: string) => string;
 
 /** How a target reads each part of a message. */
-export interface Escapes {
+interface Escapes {
   title: Escape;
   /** The text and the fields. */
   body: Escape;

@@ -9,7 +9,7 @@ import { MANIFEST_NAME } from "./file-tree.js";
 import type { ManifestSet } from "./manifest-set.js";
 import { TreeReader } from "./tree-reader.js";
 
-export interface FileOriginOptions extends LocalOriginOptions {
+interface FileOriginOptions extends LocalOriginOptions {
   /** A file, or a folder tree. */
   path: string;
   watch: boolean;

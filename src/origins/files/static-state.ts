@@ -9,7 +9,7 @@ import type { DesiredState } from "../origin.js";
 import { loadManifests } from "./load-manifests.js";
 import { invalidManifests } from "./manifest-set.js";
 
-export interface StaticStateOptions extends Omit<LocalSecretsOptions, "watch"> {
+interface StaticStateOptions extends Omit<LocalSecretsOptions, "watch"> {
   path: string;
   store?: Pick<Store, "records">;
 }

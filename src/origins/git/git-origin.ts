@@ -9,7 +9,7 @@ import { GitProgram } from "./git-program.js";
 import { GitSource } from "./git-source.js";
 import { parseRemote, type RemoteOptions } from "./remote.js";
 
-export interface GitOriginOptions extends RemoteOptions, Omit<LocalOriginOptions, "watch"> {
+interface GitOriginOptions extends RemoteOptions, Omit<LocalOriginOptions, "watch"> {
   intervalMs: number;
   sshKeyFile?: string;
   knownHostsFile?: string;

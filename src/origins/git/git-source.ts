@@ -11,7 +11,7 @@ import { HURRIED_WAIT_MS } from "./limits.js";
 import type { Remote } from "./remote.js";
 import { Repository, type Tip } from "./repository.js";
 
-export interface GitSourceOptions {
+interface GitSourceOptions {
   git: GitProgram;
   remote: Remote;
   intervalMs: number;

@@ -28,7 +28,7 @@ import { type CacheListener, ResourceCache } from "./resource-cache.js";
 import { ResourceWriter } from "./resource-writer.js";
 import { SecretCache } from "./secret-cache.js";
 
-export interface KubernetesOriginOptions extends AccessOptions {
+interface KubernetesOriginOptions extends AccessOptions {
   /** Empty for all. */
   namespaces: string[];
   clock: Clock;

@@ -20,7 +20,7 @@ export interface WatchTarget {
   deleted(object: ApiObject): void;
 }
 
-export interface ListWatchOptions {
+interface ListWatchOptions {
   kind: Kind | "Secret";
   /** Undefined for all. */
   namespace: string | undefined;

@@ -7,7 +7,7 @@ import { type ApiList, type ApiObject, pathOf } from "./api-object.js";
 import { NAMESPACE_CHECK_MS } from "./limits.js";
 import { FINALIZER, finalizerPatch } from "./resource-writer.js";
 
-export interface LookoutOptions {
+interface LookoutOptions {
   client: ApiClient;
   clock: Clock;
   logger: Logger;

@@ -19,7 +19,7 @@ interface Followed {
   missed?: boolean;
 }
 
-export interface SecretCacheOptions {
+interface SecretCacheOptions {
   client: ApiClient;
   clock: Clock;
   logger: Logger;

@@ -16,7 +16,7 @@ export interface Draft<Value> {
 
 type Edit<Value> = (draft: Draft<Value>) => Iterable<[string, Value | undefined]>;
 
-export interface MirrorOptions<Value> {
+interface MirrorOptions<Value> {
   collection: Collection<Value>;
   mayWrite(): boolean;
   /** Called once `values` shows the changes, whichever replica made them. */

@@ -14,7 +14,7 @@ import {
   type ResourceRecord,
 } from "./stored.js";
 
-export interface RecordedStateOptions {
+interface RecordedStateOptions {
   records: Records;
   isLeading(): boolean;
   /** Resources that changed in more than their status. */

@@ -35,7 +35,7 @@ export interface AppliedRecord {
 
 export const APPLIED_KEY = "applied";
 
-export interface OriginCollections {
+interface OriginCollections {
   resources: Collection<ResourceRecord>;
   generatedSecrets: Collection<GeneratedSecretRecord>;
   applied: Collection<AppliedRecord>;

@@ -9,7 +9,7 @@ import { normalizeName } from "./names.js";
 /** The settings that a block declares. One that is absent is not managed. */
 export type Settings = Omit<DiscordBlock, "credentialsRef">;
 
-export interface WebhookPatch {
+interface WebhookPatch {
   name?: string;
   avatar?: string | null;
   channel_id?: string;

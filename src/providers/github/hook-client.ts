@@ -9,7 +9,7 @@ import { updateHook } from "./hook-update.js";
 import { type GithubHook, listHooks, parseHook } from "./hooks.js";
 
 /** An OAuth app's organization hooks and everyone else's are hidden from each other. */
-export type Viewer = "oauth-app" | "other";
+type Viewer = "oauth-app" | "other";
 
 export class GithubHookClient implements HookClient {
   readonly scope: string;

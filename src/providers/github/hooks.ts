@@ -9,7 +9,7 @@ import { type BasicAuth, splitUrl } from "./basic-auth.js";
 /** What GitHub shows in place of a secret. */
 export const SECRET_MASK = "********";
 
-export interface HookConfig {
+interface HookConfig {
   /** Without credentials. */
   url: string;
   contentType: "json" | "form";

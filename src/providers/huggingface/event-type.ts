@@ -5,7 +5,7 @@ import { type Json, textAt } from "../../core/json.js";
 const SCOPES = ["repo.content", "repo.config", "discussion.comment", "repo", "discussion"];
 const DOTTED_NAME = /^[\w-]{1,40}(\.[\w-]{1,40}){0,3}$/;
 
-export interface Happening {
+interface Happening {
   scope: string;
   action: string;
 }

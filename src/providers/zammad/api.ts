@@ -8,7 +8,7 @@ const EXAMPLE_URL = "https://support.example.com";
 const PAGE_SIZE = 100;
 const MOST_PAGES = 100;
 
-export type Table = "webhook" | "trigger";
+type Table = "webhook" | "trigger";
 
 /** A record as Zammad sent it. That of a webhook may hold its secrets, so it is never logged or kept. */
 export interface Row {

@@ -5,7 +5,7 @@ import { sha256 } from "../../core/secure-compare.js";
 import type { ZammadBlock } from "../../resources/blocks/zammad.js";
 import type { Row, ZammadApi } from "./api.js";
 
-export type DeclaredTrigger = NonNullable<ZammadBlock["triggers"]>[number];
+type DeclaredTrigger = NonNullable<ZammadBlock["triggers"]>[number];
 
 const ACTION = "notification.webhook";
 

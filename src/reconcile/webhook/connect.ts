@@ -3,7 +3,7 @@ import { providerOf } from "../../providers/registry.js";
 import type { SecretData } from "../../resources/resource.js";
 import type { WebhookSpec } from "../../resources/webhook.js";
 
-export interface ConnectOptions {
+interface ConnectOptions {
   name: string;
   readSecret(name: string): Promise<SecretData>;
   runtime: ProviderRuntime;

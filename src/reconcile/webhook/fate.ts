@@ -6,9 +6,9 @@ import type { HookRecord, HookRecords } from "./hook-records.js";
 import { annotatedId } from "./locate.js";
 
 /** `same` is for a record of the very hook that the resource still leads to. */
-export type Fate = { action: "same" } | { action: "delete" } | { action: "orphan"; why: string };
+type Fate = { action: "same" } | { action: "delete" } | { action: "orphan"; why: string };
 
-export interface Circumstances {
+interface Circumstances {
   state: DesiredState;
   records: HookRecords;
   /** The hook that the resource leads to now. */

@@ -10,7 +10,7 @@ import type { Location } from "./locate.js";
 
 export const SECRET_FIELD = "secret";
 
-export interface HookDiff {
+interface HookDiff {
   changes: FieldChange[];
   /** What may differ, but cannot be read back and is not on record. */
   unknown: FieldChange[];

@@ -33,7 +33,7 @@ export interface PlannedStep {
   error?: string;
 }
 
-export interface PlanContext {
+interface PlanContext {
   state: DesiredState;
   /** From `recordsForPlan`. */
   records: HookRecords;

@@ -5,7 +5,7 @@ import { didYouMean, nearest } from "./did-you-mean.js";
 import { quoted, type Validated } from "./finding.js";
 
 /** `foreign` is another tool's Kubernetes object, and `data` is no Kubernetes object at all. */
-export type DocumentType = Kind | "Secret" | "List" | "foreign" | "data";
+type DocumentType = Kind | "Secret" | "List" | "foreign" | "data";
 
 const OUR_KINDS = Object.keys(KINDS);
 const OUR_LISTS = OUR_KINDS.map((kind) => `${kind}List`);

@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from "node:http";
 import { ApiError } from "./errors.js";
 import type { Bot, Webhook, World } from "./world.js";
 
-export interface Upload {
+interface Upload {
   index: string;
   filename: string;
   contentType: string;

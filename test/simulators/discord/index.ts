@@ -21,7 +21,7 @@ export interface DiscordOptions {
   rateLimits?: boolean;
 }
 
-export interface LoggedRequest {
+interface LoggedRequest {
   method: string;
   /** Below the base URL and the version. */
   path: string;
@@ -35,7 +35,7 @@ export interface LoggedRequest {
   status?: number;
 }
 
-export interface Fault {
+interface Fault {
   status: number;
   times?: number;
   method?: string;
@@ -53,7 +53,7 @@ interface Reply {
 }
 
 /** Discord's webhook API, on a loopback socket. */
-export class DiscordSimulator extends World {
+class DiscordSimulator extends World {
   readonly requests: LoggedRequest[] = [];
   close: () => Promise<void>;
   readonly #clock: { now(): number };

@@ -6,7 +6,7 @@ export interface Bot {
   applicationId: string;
 }
 
-export interface Channel {
+interface Channel {
   id: string;
   guildId: string;
   forum: boolean;
@@ -26,7 +26,7 @@ export interface Webhook {
   applicationId: string | null;
 }
 
-export interface Thread {
+interface Thread {
   id: string;
   channelId: string;
   name: string;

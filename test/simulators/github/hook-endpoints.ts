@@ -21,7 +21,7 @@ interface Body {
   config?: Partial<HookConfig>;
 }
 
-export interface Call {
+interface Call {
   world: World;
   grant: Grant;
   place: string;

@@ -15,7 +15,7 @@ export interface GithubOptions {
   limits?: Partial<typeof DEFAULT_LIMITS>;
 }
 
-export interface LoggedRequest {
+interface LoggedRequest {
   method: string;
   /** Without the base path and the query. */
   path: string;
@@ -28,7 +28,7 @@ export interface LoggedRequest {
   limited: boolean;
 }
 
-export interface Fault {
+interface Fault {
   status: number;
   message?: string;
   headers?: Record<string, string>;
@@ -41,7 +41,7 @@ export interface Fault {
 const PLACE = /^\/(?:orgs\/([^/]+)|repos\/([^/]+\/[^/]+)|repositories\/(\d+))\/(.+)$/;
 
 /** GitHub's webhook API and its deliveries, on a loopback socket. Every organization and repository exists. */
-export class GithubSimulator extends World {
+class GithubSimulator extends World {
   /** The credentials' `baseUrl`. */
   url = "";
   readonly accounts = new Accounts(this.now);

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { compose, type Message, shoot } from "./hookshot.js";
 import { type Delivery, type Hook, type HookConfig, showHook } from "./model.js";
 
-export type HookSettings = Partial<HookConfig> & { events?: string[]; active?: boolean };
+type HookSettings = Partial<HookConfig> & { events?: string[]; active?: boolean };
 
 /** The hooks, and what they send. */
 export class World {

@@ -21,7 +21,7 @@ import {
   type WebhookRequest,
 } from "./requests.js";
 
-export interface SenderParts {
+interface SenderParts {
   address: WebhookAddress;
   endpoint: WebhookEndpoint;
   transport: Transport;

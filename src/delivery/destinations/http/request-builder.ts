@@ -8,7 +8,7 @@ import { HOPS_HEADER, nextHop } from "../../hops.js";
 import { compilePayload, type RenderedPayload } from "../../payload.js";
 import { compileHeaders, type Headers, headerValue } from "./headers.js";
 
-export interface RequestInput {
+interface RequestInput {
   id: string;
   time: number;
   event: ReceivedEvent;

@@ -6,7 +6,7 @@ import type { Reply } from "./reply.js";
 import type { ApiRequest } from "./sender.js";
 import type { Session } from "./session.js";
 
-export interface Call extends Pick<ApiRequest, "parameters" | "body"> {
+interface Call extends Pick<ApiRequest, "parameters" | "body"> {
   /** Below the place, and the same for organizations and repositories: `GET /hooks/{hook_id}`. */
   endpoint: string;
   /** As it reads between "Cannot" and the place: `list the hooks of`. */

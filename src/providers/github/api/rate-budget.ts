@@ -15,7 +15,7 @@ import {
 import { RateWindow, Turns } from "./rate-window.js";
 import { numberHeader, type Reply, serverTime } from "./reply.js";
 
-export interface Spending {
+interface Spending {
   /** Such as `GET /hooks/{hook_id}`. */
   endpoint: string;
   /** Who waits, if it comes to that. */
