@@ -2,6 +2,7 @@ import { Ajv2020 } from "ajv/dist/2020.js";
 import { expect } from "vitest";
 import { eventually, type Hookwright } from "../support/hookwright.js";
 import { subscription, webhook } from "../support/manifests.js";
+import { post as postTo } from "../support/post.js";
 
 export const openHook = (name: string, metadata = {}) => webhook(name, { generic: { verify: "none" } }, metadata);
 
@@ -13,11 +14,7 @@ export function forward(name: string, source: string, url: string, spec = {}) {
 
 /** Posts an event to a Webhook that verifies nothing, and gives its id. */
 export async function post(server: Hookwright, name: string, body: object | string | Buffer, headers = {}) {
-  const response = await fetch(server.hookUrl(name), {
-    method: "POST",
-    headers: { "content-type": "application/json", ...headers },
-    body: typeof body === "string" || Buffer.isBuffer(body) ? body : JSON.stringify(body),
-  });
+  const response = await postTo(server.hookUrl(name), body, headers);
   expect(response.status).toBe(202);
   return (await response.json()).id as string;
 }

@@ -7,10 +7,9 @@ import { eventually, startHookwright } from "../support/hookwright.js";
 import { sendJson } from "../support/http-server.js";
 import { captureToken, secret, subscription, webhook } from "../support/manifests.js";
 import { startReceiver } from "../support/receiver.js";
-import { TestClock } from "../support/test-clock.js";
+import { MINUTE, TestClock } from "../support/test-clock.js";
 import { MAIL_FLAGS, sendMail } from "./mail.js";
 
-const MINUTE = 60_000;
 const repository = { name: "widgets", full_name: "acme/widgets", private: false };
 
 function manifestsFor(url, github, discord) {

@@ -1,10 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { type Hookwright, spawnHookwright, startHookwright } from "../support/hookwright.js";
 import { secret, webhook } from "../support/manifests.js";
-import { TestClock } from "../support/test-clock.js";
+import { MINUTE, TestClock } from "../support/test-clock.js";
 import { SUBJECTS } from "./subjects.js";
 
-const MINUTE = 60_000;
 const ELSEWHERE = "http://127.0.0.1:9/elsewhere";
 
 describe.each(SUBJECTS)("a managed hook at $provider", ({ provider, start, signs }) => {

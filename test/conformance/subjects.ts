@@ -1,4 +1,5 @@
 import { startDiscord } from "../simulators/discord/index.js";
+import { ALWAYS } from "../simulators/faults.js";
 import { startGithub } from "../simulators/github/index.js";
 import { startHub } from "../simulators/huggingface.js";
 import { startZammad } from "../simulators/zammad.js";
@@ -30,7 +31,6 @@ interface Subject {
 }
 
 type Clock = { now(): number } | undefined;
-const ALWAYS = Number.POSITIVE_INFINITY;
 
 async function github(clock: Clock): Promise<Subject> {
   const simulator = await startGithub({ clock });

@@ -1,10 +1,8 @@
-import { createRequire } from "node:module";
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
 import { awkwardText } from "../presets/awkward-text.js";
+import { githubExamples } from "../support/github-examples.js";
 import { chat, failureOf, fromGithub, posting, type Setup, startWithDiscord } from "./setup.js";
-
-const examples = createRequire(import.meta.url)("@octokit/webhooks-examples");
 
 let setup: Setup;
 
@@ -21,7 +19,7 @@ test("each of GitHub's 329 example payloads becomes a message that Discord takes
   const { discord, sendGithub } = setup;
   await setup.server.ready("Subscription", "preset");
   const before = discord.requests.length;
-  for (const { name, examples: payloads } of examples)
+  for (const { name, examples: payloads } of githubExamples)
     await Promise.all(payloads.map((payload) => sendGithub(name, payload)));
   await expect.poll(() => discord.requests.length - before).toBe(329);
   expect(discord.requests.slice(before).filter(({ status }) => status !== 200)).toEqual([]);
@@ -29,7 +27,7 @@ test("each of GitHub's 329 example payloads becomes a message that Discord takes
 });
 
 test("an issue with any title, body and labels becomes a message that Discord takes", async () => {
-  const [example] = examples.find(({ name }) => name === "issues").examples;
+  const [example] = githubExamples.find(({ name }) => name === "issues").examples;
   const property = fc.asyncProperty(awkwardText, awkwardText, awkwardText, async (title, body, name) => {
     const issue = { ...example.issue, title, body, labels: [{ name }], html_url: name };
     const payload = { ...example, issue, sender: { login: name }, repository: { full_name: title } };

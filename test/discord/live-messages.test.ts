@@ -1,8 +1,6 @@
-import { createRequire } from "node:module";
 import { beforeAll, expect, test } from "vitest";
+import { githubExamples } from "../support/github-examples.js";
 import { chat, discordWebhook, fromGithub, posting, type Setup, startWithDiscord } from "./setup.js";
-
-const examples = createRequire(import.meta.url)("@octokit/webhooks-examples");
 
 let setup: Setup;
 
@@ -24,7 +22,7 @@ const resultOf = (name: string, { id }) =>
   setup.server.api(`${setup.server.path("Subscription", name)}/deliveries/${id}/result`);
 
 test("a pull request's message turns from open to merged, across a restart", async () => {
-  const opened = examples
+  const opened = githubExamples
     .find(({ name }) => name === "pull_request")
     .examples.find(({ action }) => action === "opened");
   await setup.settled("pulls", await setup.sendGithub("pull_request", opened));

@@ -1,12 +1,10 @@
-import { createRequire } from "node:module";
 import { expect, test } from "vitest";
 import { startDiscord } from "../simulators/discord/index.js";
 import { startGithub } from "../simulators/github/index.js";
 import { cleanUpLater } from "../support/cleanup.js";
+import { githubExamples } from "../support/github-examples.js";
 import { spawnHookwright } from "../support/hookwright.js";
 import { CHANNEL_ID, README_MANIFESTS } from "../support/readme.js";
-
-const examples = createRequire(import.meta.url)("@octokit/webhooks-examples");
 
 test("the README's manifests turn a GitHub release into a Discord message, and status says so", async () => {
   const [github, discord] = [await startGithub(), await startDiscord()];
@@ -26,7 +24,7 @@ test("the README's manifests turn a GitHub release into a Discord message, and s
   await server.ready("CaptureToken", "debug");
   expect((await server.ready("Webhook", "releases")).status.secretName).toBe("releases-webhook");
 
-  const releases = examples.find(({ name }) => name === "release").examples;
+  const releases = githubExamples.find(({ name }) => name === "release").examples;
   const published = releases.find(({ action, release }) => action === "published" && !release.prerelease);
   const prerelease = { ...published, release: { ...published.release, prerelease: true } };
   for (const payload of [prerelease, { ...published, action: "edited" }, published]) {

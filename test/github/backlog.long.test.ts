@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
+import { MINUTE } from "../support/test-clock.js";
 import { recovered, redelivered, upTo, withTarget } from "./missed.js";
-import { MINUTE } from "./scene.js";
 
 test("a backlog beyond one pass and beyond what is tracked at once comes in order", async () => {
   const { github, clock, server, remote, fail, eventually } = await withTarget();

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { spawnHookwright, startHookwright } from "../support/hookwright.js";
 import { secret } from "../support/manifests.js";
-import { hook, MINUTE, notReady, reasonsLogged, setScene } from "./scene.js";
+import { MINUTE } from "../support/test-clock.js";
+import { hook, notReady, reasonsLogged, setScene } from "./scene.js";
 
 test("with our hook on page 3 of 250, ten restarts make no duplicate and no write", async () => {
   const { github, clock, credentials, passes } = await setScene();

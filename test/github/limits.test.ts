@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { startHookwright } from "../support/hookwright.js";
 import { secret } from "../support/manifests.js";
-import { hook, MINUTE, notReady, setScene } from "./scene.js";
+import { MINUTE } from "../support/test-clock.js";
+import { hook, notReady, setScene } from "./scene.js";
 
 const fleet = (count, block = {}) =>
   Array.from({ length: count }, (_, n) => hook({ repo: `acme/repo-${n}`, ...block }, { name: `repo-${n}` }));

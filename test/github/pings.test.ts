@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { startReceiver } from "../support/receiver.js";
-import { hook, MINUTE, setScene } from "./scene.js";
+import { MINUTE } from "../support/test-clock.js";
+import { hook, setScene } from "./scene.js";
 
 const PINGS = "POST hooks/{hook_id}/pings";
 const lastPing = async (server) => (await server.status("Webhook", "acme")).lastPing;

@@ -1,12 +1,11 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { createRequire } from "node:module";
 import { createNodeMiddleware, Webhooks } from "@octokit/webhooks";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { githubReceiver as receiver } from "../../src/providers/github/receiver.js";
+import { githubExamples } from "../support/github-examples.js";
 
-const examples = createRequire(import.meta.url)("@octokit/webhooks-examples");
 const inbox = receiver.open({ org: "acme" });
 const request = (body, headers = {}) => ({ headers, query: {}, body: Buffer.from(body) });
 const summarize = (type, payload) => receiver.summarize({ type }, payload);
@@ -159,7 +158,9 @@ describe("summaries", () => {
   };
 
   test("every example payload of @octokit/webhooks-examples gets words", () => {
-    const summaries = examples.flatMap((event) => event.examples.map((payload) => summarize(event.name, payload)));
+    const summaries = githubExamples.flatMap((event) =>
+      event.examples.map((payload) => summarize(event.name, payload)),
+    );
     expect(summaries).toHaveLength(329);
     for (const summary of summaries) expectWords(summary);
   });
@@ -171,7 +172,7 @@ describe("summaries", () => {
       const key = keys[step % keys.length];
       return Object.assign(structuredClone(value), { [key]: graft(value[key], rest, scion) });
     };
-    const names = fc.constantFrom(...examples.map(({ name }) => name), "constructor");
+    const names = fc.constantFrom(...githubExamples.map(({ name }) => name), "constructor");
     const scions = fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.bigInt());
     const path = fc.array(fc.nat(), { maxLength: 3 });
     fc.assert(
@@ -188,7 +189,7 @@ test("every real payload gets its action, whether or not it has to be parsed for
     name: "issues",
     examples: [{ changes: { action: "no" }, action: "edited" }, { changes: { action: "no" } }],
   };
-  for (const { name, examples: payloads } of [...examples, nested]) {
+  for (const { name, examples: payloads } of [...githubExamples, nested]) {
     for (const payload of payloads) {
       for (const text of [JSON.stringify(payload), JSON.stringify(payload, null, 2)]) {
         const { type } = inbox.identify(request(text, { "x-github-event": name }), () => payload);

@@ -2,8 +2,9 @@ import { describe, expect, test } from "vitest";
 import { spawnHookwright } from "../support/hookwright.js";
 import { subscription } from "../support/manifests.js";
 import { startReceiver } from "../support/receiver.js";
+import { MINUTE } from "../support/test-clock.js";
 import { recovered, redelivered, sendPushes, upTo, withTarget } from "./missed.js";
-import { hook, MINUTE, reasonsLogged, setScene } from "./scene.js";
+import { hook, reasonsLogged, setScene } from "./scene.js";
 
 const REDELIVER = "POST hooks/{hook_id}/deliveries/{delivery_id}/attempts";
 

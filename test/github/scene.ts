@@ -3,9 +3,7 @@ import { type GithubOptions, startGithub } from "../simulators/github/index.js";
 import { cleanUpLater } from "../support/cleanup.js";
 import { type Hookwright, startHookwright } from "../support/hookwright.js";
 import { secret, webhook } from "../support/manifests.js";
-import { TestClock } from "../support/test-clock.js";
-
-export const MINUTE = 60_000;
+import { MINUTE, TestClock } from "../support/test-clock.js";
 
 /** A Webhook of the organization acme, unless the block names a repository. */
 export function hook(block = {}, { name = "acme", spec = {}, annotations = {} } = {}) {

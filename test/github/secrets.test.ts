@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { secret } from "../support/manifests.js";
 import { startReceiver } from "../support/receiver.js";
-import { hook, MINUTE, notReady, reasonsLogged, setScene } from "./scene.js";
+import { MINUTE } from "../support/test-clock.js";
+import { hook, notReady, reasonsLogged, setScene } from "./scene.js";
 
 const CONFIG = "PATCH hooks/{hook_id}/config";
 

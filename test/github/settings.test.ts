@@ -2,7 +2,8 @@ import { describe, expect, test } from "vitest";
 import { startHookwright } from "../support/hookwright.js";
 import { secret, subscription } from "../support/manifests.js";
 import { startReceiver } from "../support/receiver.js";
-import { hook, MINUTE, notReady, setScene } from "./scene.js";
+import { MINUTE } from "../support/test-clock.js";
+import { hook, notReady, setScene } from "./scene.js";
 
 test("a form hook on an Enterprise server is received as JSON, and its config changes alone", async () => {
   const { github, credentials, start } = await setScene({ basePath: "/api/v3" });

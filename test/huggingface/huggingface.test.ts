@@ -5,6 +5,7 @@ import { huggingfaceReceiver } from "../../src/providers/huggingface/receiver.js
 import { startHub } from "../simulators/huggingface.js";
 import { startHookwright } from "../support/hookwright.js";
 import { secret, subscription, webhook } from "../support/manifests.js";
+import { post as postTo } from "../support/post.js";
 import { startReceiver } from "../support/receiver.js";
 import { TestClock } from "../support/test-clock.js";
 
@@ -126,14 +127,8 @@ describe("receiving from Hugging Face", () => {
       ],
     });
     await server.ready("Subscription", "all");
-    const post = async (body: object, headers: Record<string, string> = { "x-webhook-secret": SECRET }, query = "") => {
-      const init = {
-        method: "POST",
-        body: JSON.stringify(body),
-        headers: { "content-type": "application/json", ...headers },
-      };
-      return (await fetch(server.hookUrl("hub") + query, init)).status;
-    };
+    const post = async (body: object, headers: Record<string, string> = { "x-webhook-secret": SECRET }, query = "") =>
+      (await postTo(server.hookUrl("hub") + query, body, headers)).status;
     const types = async (count: number) =>
       (await receiver.received(count)).map(({ body }) => JSON.parse(body.toString()).type).sort();
     return { server, receiver, post, types };

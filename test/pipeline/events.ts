@@ -26,8 +26,3 @@ export function standardHeaders(secret: string, id: string, body: string | Buffe
     "webhook-signature": new Webhook(secret).sign(id, time, body),
   };
 }
-
-export function post(url: string, body: unknown, headers: Record<string, string> = {}) {
-  const bytes = typeof body === "string" || body instanceof Buffer ? body : JSON.stringify(body);
-  return fetch(url, { method: "POST", body: bytes, headers: { "content-type": "application/json", ...headers } });
-}

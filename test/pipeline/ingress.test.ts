@@ -2,9 +2,10 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { hook, setScene } from "../github/scene.js";
 import { startHookwright } from "../support/hookwright.js";
 import { captureToken, secret, subscription, webhook } from "../support/manifests.js";
+import { post } from "../support/post.js";
 import { startReceiver } from "../support/receiver.js";
 import { STORES } from "../support/stores.js";
-import { post, standardHeaders, whsec } from "./events.js";
+import { standardHeaders, whsec } from "./events.js";
 
 const SECRET = whsec("inbound");
 const secretRef = { name: "keys", key: "in" };

@@ -1,19 +1,18 @@
 import { createHmac } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { createRequire } from "node:module";
 import { createNodeMiddleware, Webhooks } from "@octokit/webhooks";
 import { Webhook } from "standardwebhooks";
 import { describe, expect, it, onTestFinished } from "vitest";
+import { githubExamples } from "../support/github-examples.js";
 import { startHookwright } from "../support/hookwright.js";
 import { secret, subscription, webhook } from "../support/manifests.js";
+import { post } from "../support/post.js";
 import { startReceiver } from "../support/receiver.js";
-import { TestClock } from "../support/test-clock.js";
-import { post, whsec } from "./events.js";
+import { HOUR, TestClock } from "../support/test-clock.js";
+import { whsec } from "./events.js";
 
-const definitions = createRequire(import.meta.url)("@octokit/webhooks-examples");
 const ref = (key: string) => ({ name: "keys", key });
-const HOUR = 3_600_000;
 
 function forward(name: string, source: string, url: string, signing: object) {
   return subscription(name, { sources: [{ webhook: source }], destination: { http: { url, signing } } });
@@ -47,7 +46,7 @@ describe("signing", () => {
     });
 
     // Indented, so that a body which was parsed and written again would differ.
-    const events = definitions.flatMap(({ name, examples }) =>
+    const events = githubExamples.flatMap(({ name, examples }) =>
       examples.map((payload, index) => ({ name, guid: `${name}-${index}`, body: JSON.stringify(payload, null, 1) })),
     );
     const statuses = await Promise.all(

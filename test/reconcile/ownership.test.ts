@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { hook, notReady, reasonsLogged, setScene } from "../github/scene.js";
 import { startDiscord } from "../simulators/discord/index.js";
+import { ALWAYS } from "../simulators/faults.js";
 import { startHub } from "../simulators/huggingface.js";
 import { startZammad } from "../simulators/zammad.js";
 import { cleanUpLater } from "../support/cleanup.js";
@@ -8,7 +9,6 @@ import { type Hookwright, spawnHookwright, startHookwright } from "../support/ho
 import { secret, webhook } from "../support/manifests.js";
 
 const ELSEWHERE = "http://127.0.0.1:9/elsewhere";
-const ALWAYS = Number.POSITIVE_INFINITY;
 const naming = (id) => ({ annotations: { "hookwright.dev/external-id": String(id) } });
 
 async function planOf(server: Hookwright) {

@@ -2,18 +2,14 @@ import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
 import { type Hookwright, startHookwright } from "../support/hookwright.js";
 import { secret, subscription, webhook } from "../support/manifests.js";
+import { post as postTo } from "../support/post.js";
 import { startReceiver } from "../support/receiver.js";
 import { TestClock } from "../support/test-clock.js";
 
 const open = webhook("open", { generic: { verify: "none" } });
 const forward = (url: string, spec = {}) =>
   subscription("forward", { sources: [{ webhook: "open" }], destination: { http: { url } }, ...spec });
-const post = (server: Hookwright, body: object = {}) =>
-  fetch(server.hookUrl("open"), {
-    method: "POST",
-    body: JSON.stringify(body),
-    headers: { "content-type": "application/json" },
-  });
+const post = (server: Hookwright, body: object = {}) => postTo(server.hookUrl("open"), body);
 const types = (resource) => resource.status.conditions.map(({ type, status }) => `${type}=${status}`);
 
 test("a missing Secret shows as Reconciling, and its arrival reconciles what uses it", async () => {

@@ -1,3 +1,6 @@
+/** As a fault's `times`: until it is lifted. */
+export const ALWAYS = Number.POSITIVE_INFINITY;
+
 /** Answers that a simulator gives in place of its own. */
 export class Faults<Fault extends { times?: number }> {
   readonly #pending: (Fault & { times: number })[] = [];

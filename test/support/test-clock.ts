@@ -1,5 +1,8 @@
 import type { Clock } from "../../src/core/clock.js";
 
+export const MINUTE = 60_000;
+export const HOUR = 60 * MINUTE;
+
 interface Timer {
   due: number;
   callback: () => void;

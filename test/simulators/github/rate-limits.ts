@@ -1,9 +1,7 @@
+import { HOUR, MINUTE } from "../../support/test-clock.js";
 import { Refusal } from "./model.js";
 
 export const DEFAULT_LIMITS = { perHour: 5000, pointsPerMinute: 900, createsPerMinute: 80, createsPerHour: 500 };
-
-const MINUTE = 60_000;
-const HOUR = 60 * MINUTE;
 
 /** Both kinds of limit, for one account. */
 export class RateLimits {
