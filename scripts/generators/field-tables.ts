@@ -54,11 +54,12 @@ function tableOf(definition: KindDefinition, path: string, regions: ReadonlySet<
   if (!parent) throw new Error(`${definition.kind} has no field ${path}`);
   const rows = [
     ["Field", "Type", "Default", "Meaning"],
-    ["---", "---", "---", "---"],
+
     ...rowsOf(parent, "", (below) => regions.has(`${path}.${below}`)),
   ];
   const shown = path === "status" ? rows.map((row) => row.toSpliced(2, 1)) : rows;
-  const table = shown.map((row) => `| ${row.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |\n`).join("");
+  const lines = shown.map((row) => `| ${row.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |\n`);
+  const table = lines.toSpliced(1, 0, `|${"---|".repeat(shown[0]?.length ?? 0)}\n`).join("");
   const rules = rulesOf(parent).join("; ");
   return rules ? `${table}\nRules: ${rules}.\n` : table;
 }
