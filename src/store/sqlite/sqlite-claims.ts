@@ -27,7 +27,6 @@ const STATEMENTS = {
   busySlot: `select slot, used_at from rate_slots where subscription = ? and slot between ? and ? and used_at > ?
     order by slot limit 1`,
   useSlot: "insert or replace into rate_slots values (?, ?, ?)",
-  sentLate: "update rate_slots set used_at = ? where subscription = ? and slot = ? and used_at < ?",
   dropSlots: "delete from rate_slots where subscription = ? and slot <= ?",
   countSlots: "update resources set slots_used = ? where key = ?",
 };
@@ -49,8 +48,6 @@ export class SqliteClaims {
   }
 
   take(batch: Batch): ClaimResult[] {
-    for (const { subscription, slot, sentAt } of batch.settlements)
-      if (slot !== null) this.#sql.sentLate.run(batch.now, subscription, slot, sentAt);
     return batch.claims.map((claim) => this.#claim(claim, batch));
   }
 

@@ -15,7 +15,8 @@ const STATEMENTS = {
   conclude: `update deliveries set state = ?, attempts = ?, updated_at = ?, status_code = ?, duration_ms = ?, cause = ?
     where seq = ?`,
   record: "insert or replace into attempts values (?, ?)",
-  answered: "update rate_slots set used_at = min(used_at, ?) where subscription = ? and slot = ?",
+  answered: `update rate_slots set used_at = iif(used_at < @sentAt, @now, min(used_at, @now))
+    where subscription = @subscription and slot = @slot`,
   gate: "update resources set hold = iif(?, ?, hold), resume_at = max(resume_at, ?) where key = ?",
   see: `insert into seen values (?, ?, ?, ?, ?) on conflict do update
     set event_id = excluded.event_id, received_at = excluded.received_at, expires_at = excluded.expires_at
@@ -74,7 +75,7 @@ export class SqliteExchange {
       counts.pending -= 1;
       counts[state] += 1;
     }
-    if (row.slot !== null) this.#sql.answered.run(now, subscription, row.slot);
+    if (row.slot !== null) this.#sql.answered.run({ now, subscription, slot: row.slot, sentAt: row.sentAt });
     if (row.attemptId === null) return;
     this.#sql.conclude.run(state, row.attempts, now, row.statusCode, row.durationMs, row.cause, seq);
     this.#sql.record.run(row.attemptId, bytes.subarray(row.recordAt, row.recordAt + row.recordSize));
