@@ -25,6 +25,8 @@ COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 ENV NODE_ENV=production HOOKWRIGHT_HOST=0.0.0.0 HOOKWRIGHT_DATA_DIR=/data/hookwright
+# Node looks names up on half of these threads. With the usual four, two hanging lookups hold up every other.
+ENV UV_THREADPOOL_SIZE=16
 # By number, so that Kubernetes can tell that it is not root.
 USER 1000:1000
 EXPOSE 8080 8081

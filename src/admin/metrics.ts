@@ -69,7 +69,7 @@ export function createMetrics(options: MetricsOptions): Metrics {
       attempts.at(subscription)[result] += 1;
       attemptDuration.observe(durationMs);
     },
-    deliveryLatency: (_subscription, latencyMs) => latency.observe(latencyMs),
+    deliveryLatency: (latencyMs) => latency.observe(latencyMs),
     reconcileFinished(kind, errorReason, durationMs) {
       const entry = reconciles.at(kind);
       entry.duration.observe(durationMs);

@@ -5,7 +5,7 @@ export interface Telemetry {
   requestRefused(source: string | undefined, reason: string): void;
   attemptFinished(subscription: string, result: "succeeded" | "retried" | "failed", durationMs: number): void;
   /** From acceptance to the destination's 2xx. */
-  deliveryLatency(subscription: string, latencyMs: number): void;
+  deliveryLatency(latencyMs: number): void;
   reconcileFinished(kind: string, errorReason: string | undefined, durationMs: number): void;
 }
 

@@ -32,7 +32,7 @@ export async function postMany(
   for (let n = from; n < from + count; n++) expect((await post(server, { n, ...fields })).status).toBe(202);
 }
 
-export interface Listed {
+interface Listed {
   id: string;
   state: string;
   attempts: number;

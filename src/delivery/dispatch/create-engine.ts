@@ -28,7 +28,7 @@ const OTHERS_DELAY_MS = 100;
 /** For aborted requests to come back. */
 const ABORT_WAIT_MS = 1000;
 
-export interface EngineOptions {
+interface EngineOptions {
   store: SqlStore;
   routes: Routes;
   senders: Senders;

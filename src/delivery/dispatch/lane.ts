@@ -142,7 +142,7 @@ export class Lane implements Claimant {
       plan = planSending(subscription, await this.#parts.senders.get(subscription));
     } catch (error) {
       this.#parts.logger.debug("deliveries wait for their destination", {
-        subscription: this.#key,
+        resource: this.#key,
         error: messageOf(error),
       });
     }
@@ -185,7 +185,7 @@ export class Lane implements Claimant {
     try {
       if (missing.length > 0 && running()) stored = await events.load(missing);
     } catch (error) {
-      logger.warn("cannot read events to deliver", { subscription: this.#key, error: messageOf(error) });
+      logger.warn("cannot read events to deliver", { resource: this.#key, error: messageOf(error) });
       for (const delivery of taken) this.#settle(delivery, { ...UNSENT, dueAt: clock.now() + RECHECK_MS.others });
       return;
     }
@@ -243,8 +243,8 @@ export class Lane implements Claimant {
     }
     if (hold !== before) committer.changeGate({ subscription, hold });
     if (hold?.state === before?.state) return;
-    if (hold) logger.warn("deliveries are held", { subscription, state: hold.state, reason: hold.message });
-    else logger.info("deliveries flow again", { subscription });
+    if (hold) logger.warn("deliveries are held", { resource: subscription, state: hold.state, reason: hold.message });
+    else logger.info("deliveries flow again", { resource: subscription });
   }
 
   #report({ id, createdAt }: Leased, { state, attempt }: Consequence): void {
@@ -253,10 +253,15 @@ export class Lane implements Claimant {
     const subscription = this.#key;
     telemetry.attemptFinished(subscription, state === "pending" ? "retried" : state, attempt.durationMs);
     if (state === "succeeded") {
-      telemetry.deliveryLatency(subscription, clock.now() - createdAt);
+      telemetry.deliveryLatency(clock.now() - createdAt);
       return;
     }
-    const fields = { subscription, delivery: id, cause: attempt.failure?.cause, reason: attempt.failure?.message };
+    const fields = {
+      resource: subscription,
+      delivery: id,
+      cause: attempt.failure?.cause,
+      reason: attempt.failure?.message,
+    };
     if (state === "failed") logger.warn("delivery failed", fields);
     else logger.debug("delivery will be tried again", fields);
   }

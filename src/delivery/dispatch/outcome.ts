@@ -6,7 +6,7 @@ import { boundedRetryAfter, retryWait, type SendPlan } from "./send-plan.js";
 // A limit that says "now" must not become a busy loop.
 const SHORTEST_PAUSE_MS = 100;
 
-export interface Try {
+interface Try {
   id: string;
   /** Spent before this one. */
   attempts: number;

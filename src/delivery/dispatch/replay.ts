@@ -6,7 +6,7 @@ import { compileMatcher, type Matcher } from "../../routing/subscription-matcher
 import type { SqlStore } from "../../store/sql-store.js";
 import type { ReplaySelection } from "../engine.js";
 
-export interface Selected {
+interface Selected {
   targets: { event: ReceivedEvent; orderKey: string | undefined }[];
   scanned: number;
   next: string | undefined;

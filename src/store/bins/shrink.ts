@@ -7,11 +7,11 @@ import type { BinRow, BinTables } from "./schema.js";
 const STEP_ROWS = 500;
 const STEP_BYTES = 16 * 2 ** 20;
 
-export type Fill = Pick<BinRow, "requests" | "bytes" | "request_limit" | "byte_limit">;
+type Fill = Pick<BinRow, "requests" | "bytes" | "request_limit" | "byte_limit">;
 
 export const FILL = ["requests", "bytes", "request_limit", "byte_limit"] as const;
 
-export function isOverfull(fill: Fill): boolean {
+function isOverfull(fill: Fill): boolean {
   return fill.requests > fill.request_limit || fill.bytes > fill.byte_limit;
 }
 

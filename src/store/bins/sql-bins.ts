@@ -14,7 +14,7 @@ import { SqlBinRequests } from "./sql-bin-requests.js";
 const UUID_LENGTH = 36;
 const SWEPT_AT_ONCE = 100;
 
-export interface BinsOptions<Tables> {
+interface BinsOptions<Tables> {
   /** It must read 64-bit integers as numbers. */
   db: Kysely<Tables>;
   activity: Activity;

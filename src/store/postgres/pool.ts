@@ -12,7 +12,7 @@ const CLIENT_TIMEOUT = "Query read timeout";
 const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.INT8, Number);
 
-export interface PoolOptions {
+interface PoolOptions {
   size: number;
   timeoutMs: number;
   readOnly?: boolean;
@@ -67,7 +67,7 @@ export class Server {
   }
 }
 
-export interface PooledClient {
+interface PooledClient {
   query<Row extends pg.QueryResultRow>(
     query: string | pg.QueryConfig,
     values?: readonly unknown[],

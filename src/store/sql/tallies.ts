@@ -59,7 +59,7 @@ export class Tallies {
     this.#timer = undefined;
     this.#flushed = this.#flushed
       .then(() => this.#write())
-      .catch((error) => this.#parts.logger.debug("could not record history", { error: messageOf(error) }));
+      .catch((error) => this.#parts.logger.debug("cannot record history", { error: messageOf(error) }));
     return this.#flushed;
   }
 
