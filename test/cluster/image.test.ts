@@ -23,6 +23,7 @@ function buildContext() {
 class Stage {
   readonly root = temporaryFolder();
   readonly settings: Record<string, string> = {};
+  readonly variables: string[] = [];
 
   get workdir() {
     const folder = join(this.root, this.settings.WORKDIR);
@@ -57,6 +58,7 @@ async function followDockerfile() {
     const stage = stages[stages.length - 1];
     if (instruction === "FROM") stages.push(new Stage());
     else if (instruction === "RUN") await stage.run(words.join(" "));
+    else if (instruction === "ENV") stage.variables.push(...words);
     else if (instruction !== "COPY") stage.settings[instruction] = words.join(" ");
     else if (words[0] === "--from=build") stage.copy(stages[0].root, words.slice(1));
     else stage.copy(context, words);
@@ -65,21 +67,21 @@ async function followDockerfile() {
 }
 
 test("the Dockerfile's steps, followed outside Docker, leave a server that runs", { timeout: 900_000 }, async () => {
-  const { root, workdir, settings } = await followDockerfile();
+  const { root, workdir, settings, variables } = await followDockerfile();
   expect(settings.USER).toMatch(/^[1-9]\d*:/);
   expect(["src", "node_modules/vitest", "node_modules/vite"].filter((path) => existsSync(join(workdir, path)))).toEqual(
     [],
   );
 
   const inImage = (value: string) => (value.startsWith("/") ? join(root, value) : value);
-  const variables = settings.ENV.split(" ").map((pair) => pair.split("=").map(inImage));
+  const pairs = variables.map((pair) => pair.split("=").map(inImage));
   const [, ...entrypoint] = JSON.parse(settings.ENTRYPOINT).map(inImage);
   const admin = `http://127.0.0.1:${await freePort()}`;
   const args = ["run", "-f", join(ROOT, "manifests/quickstart"), "--host=127.0.0.1", "--port=0"];
   const server = await startDaemon(
     [process.execPath, ...entrypoint, ...args, `--admin-port=${new URL(admin).port}`],
     async () => (await fetch(`${admin}/readyz`)).ok,
-    { cwd: workdir, env: Object.fromEntries(variables) },
+    { cwd: workdir, env: Object.fromEntries(pairs) },
   );
   cleanUpLater(() => server.signal("SIGKILL"));
   expect(await (await fetch(admin)).text()).toContain("<script");
