@@ -197,3 +197,12 @@ test("a server that is not there, or the public port, is named as such", async (
   expect(await against(`http://127.0.0.1:${await freePort()}`)).toMatch(/did not answer .*Is `hookwright run` running/);
   expect(await against(server.publicUrl)).toMatch(/Is it the admin port/);
 });
+
+test("a delivery's detail never shows an attempt beside the state from before it", async () => {
+  const path = server.path("Subscription", "out");
+  for (let round = 0; round < 50; round += 1) {
+    const location = (await server.api(`${path}/pings`, { method: "POST" })).headers.get("location");
+    const seen = await Promise.all([1, 2, 3, 4].map(() => server.json(location)));
+    for (const { state, attempt_log } of seen) expect(attempt_log).toHaveLength(state === "pending" ? 0 : 1);
+  }
+});

@@ -34,6 +34,9 @@ export function deliveryRoutes(api: Api, { origin, store, senders }: AdminContex
   const detail = async (id: string, subscription?: ResourceKey): Promise<DeliveryDetail> => {
     const delivery = await findDelivery(store, id, subscription);
     const [attempts, event] = await Promise.all([store.deliveries.attempts(id), store.events.get(delivery.eventId)]);
+    // An attempt that ended between the reads would show beside the state from before it.
+    const now = await findDelivery(store, id, subscription);
+    if (now.state !== delivery.state || now.attempts !== delivery.attempts) return detail(id, subscription);
     return deliveryDetailView(delivery, attempts, event);
   };
 
