@@ -64,6 +64,8 @@ test.each([
   await notReady(server, "RateLimited", "repo-0");
   expect(github.requests.at(-1).status).toBe(fault.status);
   server.remove("more.yaml");
+  // Gone before time moves, or its own create would go out beside the first one's once the wait is over.
+  await expect.poll(() => server.get("Webhook", "repo-0")).toBeUndefined();
 
   await eventually(() => github.hooks("acme"), 2000).toHaveLength(1);
   const creates = github.calls("POST hooks").map(({ time }) => time);
